@@ -14,7 +14,7 @@ from ._arguments import checked_rng
 from ._distances import rsp_dissimilarity
 from ._graph import Graph, as_graph
 from ._solve.numbers import Floats, Integers
-from ._solve.ordering import Pattern
+from ._solve.pattern import Pattern
 
 _N_TARGETS = 32
 _SOURCES_A_TARGET = 16

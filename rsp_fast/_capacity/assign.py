@@ -16,7 +16,7 @@ from .._graph import Graph, as_graph
 from .._pairwise.resources import Resources
 from .._solve.blas import single_threaded_blas
 from .._solve.numbers import Floats
-from .._solve.ordering import Pattern
+from .._solve.pattern import Pattern
 from .arguments import checked_demand, limit_on_arcs
 from .certificate import Certifier, unreachable_pair
 from .continuation import Schedule

@@ -10,7 +10,7 @@ from scipy.sparse import csgraph, csr_array
 from .._errors import InfeasibleError
 from .._graph import Graph
 from .._solve.numbers import Floats, Integers
-from .._solve.ordering import Pattern
+from .._solve.pattern import Pattern
 from .feasibility import names
 from .limits import Limits
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._errors import InfeasibleError
 from .._graph import Graph
 from .._solve.numbers import Floats, Integers
-from .._solve.ordering import Pattern
+from .._solve.pattern import Pattern
 from .arguments import arc_name
 from .max_flow import adjacency, blocking_side, reached_from
 

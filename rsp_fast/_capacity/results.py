@@ -13,7 +13,7 @@ from .._errors import ConvergenceError, warn_of_overflow
 from .._flows.arcs import on_arcs
 from .._flows.result import Route
 from .._solve.numbers import Floats
-from .._solve.ordering import Pattern
+from .._solve.pattern import Pattern
 from .limits import Limits
 
 

@@ -14,7 +14,7 @@ from .._graph import Graph, as_graph
 from .._pairwise.resources import Resources
 from .._solve.blas import single_threaded_blas
 from .._solve.numbers import Floats
-from .._solve.ordering import Pattern
+from .._solve.pattern import Pattern
 from .._solve.walk import factor_bytes
 from .arguments import arc_name, is_one_number, limit_on_arcs
 from .feasibility import Network

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from .._errors import AccuracyWarning, warn
 from .._solve.numbers import Floats, Integers
-from .._solve.ordering import Pattern
+from .._solve.pattern import Pattern
 from .._solve.visits import ROUNDING
 
 #: So many passages each way leave a net flow with an error of 1e-8 of the demand.

@@ -12,7 +12,7 @@ from .._errors import AccuracyWarning, warn
 from .._graph import Graph, as_graph
 from .._pairwise.resources import Resources
 from .._solve.numbers import Floats
-from .._solve.ordering import Pattern
+from .._solve.pattern import Pattern
 from .arcs import on_arcs
 from .net_totals import net_flow_totals
 from .weighted import weighted_passages

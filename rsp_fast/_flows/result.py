@@ -12,7 +12,7 @@ from .._arguments import checked_count, checked_rng
 from .._graph import Graph
 from .._solve.absorbing import AbsorbingWalk
 from .._solve.numbers import Floats, Numbers
-from .._solve.ordering import Pattern
+from .._solve.pattern import Pattern
 from .arcs import net_of, on_arcs, warn_if_net_flows_cancel
 from .sampling import sample_walks
 

@@ -13,7 +13,7 @@ from .._iterative.choice import SOLVERS, Choice
 from .._pairwise.resources import Resources
 from .._solve.classes import nearest_of
 from .._solve.numbers import Numbers
-from .._solve.ordering import Pattern
+from .._solve.pattern import Pattern
 from .._solve.potentials import Reduced, on_absorbing_walk
 from .._solve.walk import factor_bytes
 from .iterated_route import iterative_route, route_bytes

@@ -9,7 +9,7 @@ import numpy as np
 from .._memory import format_size, free_memory
 from .._simd import kernel
 from .._solve.numbers import Floats, Integers
-from .._solve.ordering import Pattern
+from .._solve.pattern import Pattern
 
 _LARGEST_BATCH = 2**20
 # An index, a reference in two lists, and a label.

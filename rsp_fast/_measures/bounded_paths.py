@@ -15,8 +15,8 @@ from scipy.sparse import csr_array, issparse
 
 from .._simd import LANES
 from .._solve.numbers import Floats, Integers, Numbers
-from .._solve.ordering import Pattern
 from .._solve.panels import padded, panel_bytes
+from .._solve.pattern import Pattern
 from .._solve.weights import arc_weights, usable_theta
 from .._threads import checkpoint
 from .base import Measure, ReadyStrip, Request, Side

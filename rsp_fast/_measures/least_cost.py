@@ -12,8 +12,8 @@ from scipy.sparse import csgraph, csr_array
 from .._errors import warn_of_overflow
 from .._simd import LANES
 from .._solve.numbers import Floats, Integers
-from .._solve.ordering import Pattern
 from .._solve.panels import padded, panel_bytes
+from .._solve.pattern import Pattern
 from .base import Measure, ReadyStrip, Request, Side
 
 if TYPE_CHECKING:

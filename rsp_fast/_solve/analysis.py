@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from .._native import symbolic
 from .classes import closed_classes
 from .numbers import Floats, Integers
-from .ordering import Pattern, fill_reducing_order, inverse_permutation
+from .ordering import best_order, inverse_permutation
+from .pattern import Pattern
 
 if TYPE_CHECKING:
     from .._graph import Graph
@@ -126,7 +127,7 @@ def analysis_of(graph: Graph) -> Analysis:
         affinity = graph.affinity
         pattern = Pattern.of(affinity)
         undirected = pattern.symmetrised() if graph.directed else pattern
-        analysis = Analysis(pattern, undirected, fill_reducing_order(undirected))
+        analysis = best_order(undirected, partial(Analysis, pattern, undirected))
         if graph.directed:
             class_of = closed_classes(pattern)[analysis.order]
             strength = np.ones(pattern.n_nodes) @ affinity

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csgraph
 
 from .numbers import Integers
-from .ordering import Pattern
+from .pattern import Pattern
 
 
 def closed_classes(pattern: Pattern) -> NDArray[np.int32]:

@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .numbers import Integers
 
@@ -18,12 +19,12 @@ sys.path[:] = sys.argv[2:]
 import numpy as np, pymetis
 pattern, cut = np.frombuffer(sys.stdin.buffer.read(), np.int64), int(sys.argv[1])
 order = pymetis.nested_dissection(pymetis.CSRAdjacency(pattern[:cut], pattern[cut:]))[0]
-sys.stdout.buffer.write(np.asarray(order, np.int64).tobytes())
+sys.stdout.buffer.write(np.asarray(order, np.int32).tobytes())
 """
 
 
-def nested_dissection(indptr: Integers, indices: Integers) -> Integers | None:
-    """The order for a symmetric pattern with some arcs and no self-loop."""
+def nested_dissection(indptr: Integers, indices: Integers) -> NDArray[np.int32] | None:
+    """The order for a symmetric pattern. METIS ends the process on a self-loop, or on no arcs."""
     try:
         import pymetis
     except ImportError:
@@ -31,10 +32,10 @@ def nested_dissection(indptr: Integers, indices: Integers) -> Integers | None:
     if len(indices) >= _ARCS_FOR_A_CHILD and (order := _in_a_child(indptr, indices)) is not None:
         return order
     adjacency = pymetis.CSRAdjacency(indptr, indices.astype(np.int64))
-    return np.asarray(pymetis.nested_dissection(adjacency)[0])
+    return np.asarray(pymetis.nested_dissection(adjacency)[0], np.int32)
 
 
-def _in_a_child(indptr: Integers, indices: Integers) -> Integers | None:
+def _in_a_child(indptr: Integers, indices: Integers) -> NDArray[np.int32] | None:
     """The same order from a process that Ctrl-C can stop; None if there is no such process."""
     # In an application that embeds Python, the executable is the application.
     if not os.path.basename(sys.executable or "").lower().startswith("python"):
@@ -45,5 +46,5 @@ def _in_a_child(indptr: Integers, indices: Integers) -> Integers | None:
         child = subprocess.run(command, input=pattern.tobytes(), capture_output=True, check=True)
     except (OSError, subprocess.CalledProcessError):
         return None
-    complete = len(child.stdout) == 8 * (len(indptr) - 1)
-    return np.frombuffer(child.stdout, np.int64) if complete else None
+    complete = len(child.stdout) == 4 * (len(indptr) - 1)
+    return np.frombuffer(child.stdout, np.int32) if complete else None

@@ -16,7 +16,7 @@ from .analysis import Analysis
 from .arithmetic import Adaptive, narrowed
 from .factor import factorise
 from .numbers import Integers, Numbers
-from .ordering import Pattern
+from .pattern import Pattern
 from .walk import KilledWalk
 from .weights import weights_of
 

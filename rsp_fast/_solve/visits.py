@@ -20,8 +20,8 @@ from .._simd import LANES, Index, Lanes, maximum, where
 from .arithmetic import OutOfRange, Slack
 from .lane_numbers import Number
 from .numbers import Integers, Numbers
-from .ordering import Pattern
 from .panels import Wanted, kept_panel, padded, solve_columns
+from .pattern import Pattern
 from .walk import KilledWalk
 
 #: A difference below this share of its terms is rounding, and counts as zero.

@@ -9,7 +9,7 @@ import numpy as np
 from .._native import elementwise
 from .arithmetic import SMALLEST_ENTRY, SMALLEST_PIVOT, OutOfRange, check_range
 from .numbers import Floats, Numbers
-from .ordering import Pattern
+from .pattern import Pattern
 
 
 class Weights(NamedTuple):

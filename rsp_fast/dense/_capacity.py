@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from .._arguments import checked_count, checked_number
 from .._capacity.arguments import limit_on_arcs
 from .._errors import ConvergenceError
-from .._solve.ordering import Pattern
+from .._solve.pattern import Pattern
 from ._flows import DenseRoute
 from ._walk import KilledWalk
 
