@@ -85,7 +85,7 @@ def test_a_block_can_be_named_by_label(function):
     assert_close(block, function(graph)[[3, 0]][:, [1]])
 
 
-@pytest.mark.parametrize("p", [1.01, 1.2, 1.9, 3, 8])
+@pytest.mark.parametrize("p", [1.01, 1.2, 1.9, 3, 8, 50, 900])
 def test_p_resistance_on_a_ring_has_a_closed_form(p):
     resistance = np.array([1, 2, 0.5, 3, 1.5, 0.1])
     ring = rsp.Graph.from_edges(range(6), [1, 2, 3, 4, 5, 0], 1 / resistance, nodes=range(7))
@@ -116,9 +116,35 @@ def test_p_resistance_meets_its_ends(p, end):
     assert_close(baselines.p_resistance_distance(affinity, p), ends[end](affinity), 1e-3)
 
 
+@pytest.mark.parametrize("p", [1 + 1e-9, 1.5, 10, 100])
+def test_p_resistances_add_in_series_whatever_their_sizes(p):
+    """Three squares in a row, joined at opposite corners: each halves the flow."""
+    resistance = np.array([1e-30, 1, 1e30])
+    corners = np.repeat([0, 3, 6], 4)
+    tails, heads = corners + np.tile([0, 0, 1, 2], 3), corners + np.tile([1, 2, 3, 3], 3)
+    graph = rsp.Graph.from_edges(tails, heads, np.repeat(1 / resistance, 4))
+    values = baselines.p_resistance_distance(graph, p)
+    assert_close(values[0, [3, 6, 9]], 4 * 0.5**p * resistance.cumsum(), 2e-7)
+
+
+def test_a_large_p_resistance_follows_the_minimum_cut():
+    """No flow is below 1 / cut on every edge of the cut, and disjoint paths need be no more."""
+    club, p = nx.karate_club_graph(), 100
+    values = baselines.p_resistance_distance(nx.to_numpy_array(club, weight=None), p)
+    for target in range(1, 34):
+        paths = list(nx.edge_disjoint_paths(club, 0, target))
+        n_edges = values[0, target] * float(len(paths)) ** p
+        assert len(paths) * (1 - 2e-7) <= n_edges <= sum(len(path) - 1 for path in paths) + 1e-5
+
+
+def test_a_p_resistance_that_underflows_warns():
+    with pytest.warns(rsp.AccuracyWarning, match="range of double precision"):
+        assert not baselines.p_resistance_distance(1 - np.eye(3), 2000).any()
+
+
 def test_p_resistance_says_when_it_cannot_close_the_gap(monkeypatch):
     converged = baselines.p_resistance_distance(KARATE[:8, :8], 1.2)
-    monkeypatch.setattr("rsp_fast.baselines._p_resistance._MAX_STEPS", 2)
+    monkeypatch.setattr("rsp_fast.baselines._circuit._MAX_STEPS", 2)
     with pytest.raises(rsp.ConvergenceError, match="upper bounds") as caught:
         baselines.p_resistance_distance(KARATE[:8, :8], 1.2)
     assert (caught.value.result >= converged * (1 - 1e-7)).all()
