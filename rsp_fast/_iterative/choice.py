@@ -1,4 +1,7 @@
-"""When to iterate on a graph, when to factor it, and when to refuse."""
+"""When to iterate on a graph, when to factor it, and when to refuse.
+
+Every distance call imports this, so it and ``forecast`` defer whatever is slow to import.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,6 @@ from typing import TYPE_CHECKING, TypeVar
 
 from .._errors import ConvergenceError
 from .._memory import format_size
-from .._solve.analysis import analysis_of
 from . import forecast
 
 if TYPE_CHECKING:
@@ -47,6 +49,8 @@ class Choice:
         return forecast.ordering_seconds(self._graph)
 
     def _factoring_seconds(self) -> float:
+        from .._solve.analysis import analysis_of
+
         if self._is_hopeless():
             return 0.0
         work = analysis_of(self._graph).factor_work

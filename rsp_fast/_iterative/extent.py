@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csgraph
 
 if TYPE_CHECKING:
     from .._graph import Graph
@@ -23,6 +22,8 @@ def extent_of(graph: Graph) -> Extent:
     """Kept with the graph, as it depends on the pattern alone."""
     extent = graph._pattern_cache.get("extent")
     if extent is None:
+        from scipy.sparse import csgraph  # slow to import, and small graphs never come here
+
         arcs = graph.affinity
         order, parent = csgraph.breadth_first_order(arcs, int(np.argmax(np.diff(arcs.indptr))))
         if 2 * len(order) < graph.n_nodes:
