@@ -9,10 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ._errors import require
 from ._graph import as_graph
 from ._graph.cells import CellLabels
-from ._plot import inputs, maps, network, style
+from ._plot import inputs, maps, network, style, table
 
 __all__ = ["embedding", "flow", "matrix", "raster"]
 
@@ -110,19 +109,8 @@ def matrix(
     inputs.one_each(targets, n_columns, "targets")
     targets = sources if targets is None and n_rows == n_columns else targets
     ax = style.axes(ax)
-    colours = require("matplotlib", "plot").colormaps["viridis"].with_extremes(bad=style.FAINT)
-    # A zero diagonal would use up most of the colours.
-    norm = style.scale(shown[shown != 0] if len(shown) > style.MOST_NAMES else shown, log=False)
-    image = ax.imshow(
-        shown, cmap=colours, norm=norm, extent=(-0.5, n_columns - 0.5, n_rows - 0.5, -0.5),
-        aspect="equal" if n_rows == n_columns else "auto",
-    )  # fmt: skip
-    ax.locator_params(integer=True, min_n_ticks=1)
-    for axis, names, turn in ((ax.yaxis, sources, 0), (ax.xaxis, targets, 90)):
-        if names is not None and len(names) <= style.MOST_NAMES:
-            texts = [style.text_of(name) for name in names]
-            axis.set_ticks(range(len(names)), texts, fontsize=7, rotation=turn)
-    ax.set(xlabel="target", ylabel="source")
+    image = table.draw_entries(ax, shown, n_rows, n_columns)
+    table.name_sides(ax, sources, targets)
     style.colour_bar(ax, image, label)
     return ax
 
