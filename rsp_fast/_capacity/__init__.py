@@ -5,5 +5,6 @@ flow less the limit, and its Hessian is minus θ times the covariance of the pas
 package flows are per unit of demand, and a *price* is ``θλ``, which has no unit.
 
 ``newton`` and ``continuation`` see the walks only as a ``Point``: a ``Chain`` for one pair, and
-``Traffic`` for a matrix of demand.
+``Traffic`` for a matrix of demand. ``pair_problem`` and ``demand_problem`` set each of those up
+for the public functions in ``route`` and ``assign``.
 """

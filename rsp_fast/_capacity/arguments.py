@@ -10,12 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from .._frames import named_nodes
 from .._graph import Graph
 from .._graph.checks import as_floats, first_invalid, is_scalar
 from .._graph.sparse import stored_entries
-from .._solve.numbers import Floats
+from .._solve.numbers import Floats, Integers
 
 Keys = NDArray[np.int64]  # tail × n_nodes + head
+
+_NAMED = 5
 
 
 def pair_at(graph: Graph, key: int) -> tuple[Any, Any]:
@@ -25,6 +28,11 @@ def pair_at(graph: Graph, key: int) -> tuple[Any, Any]:
 
 def arc_name(graph: Graph, arc: int) -> str:
     return graph._arcs.pattern.describe(int(arc), graph.nodes)
+
+
+def arc_names(graph: Graph, arcs: Integers) -> str:
+    listed = ", ".join(arc_name(graph, arc) for arc in arcs[:_NAMED])
+    return listed if len(arcs) <= _NAMED else f"{listed} and {len(arcs) - _NAMED:,} more"
 
 
 def is_one_number(limit: Any) -> bool:
@@ -112,6 +120,20 @@ def _from_sparse(graph: Graph, matrix: Any, argument: str) -> tuple[Keys, Floats
     return keys, np.bincount(entry, values, len(keys)).astype(float, copy=False)
 
 
+def _from_table(graph: Graph, table: Any, argument: str) -> tuple[Keys, Floats]:
+    """A dense matrix, or a data frame, which may name some nodes in an order of its own."""
+    values = as_floats(table, argument)
+    rows, columns = (
+        named_nodes(graph, getattr(table, axis, None)) for axis in ("index", "columns")
+    )
+    if rows is None or columns is None:
+        _check_shape(graph, values.shape, argument)
+    down, across = np.nonzero(values)
+    tails = down if rows is None else rows[down]
+    heads = across if columns is None else columns[across]
+    return tails.astype(np.int64) * graph.n_nodes + heads, values[down, across]
+
+
 def _check_shape(graph: Graph, shape: tuple[int, ...], argument: str) -> None:
     if shape != (graph.n_nodes, graph.n_nodes):
         raise ValueError(
@@ -127,10 +149,7 @@ def checked_demand(graph: Graph, demand: Any) -> sparse.csr_array:
     elif isinstance(demand, Mapping):
         keys, volumes = _from_dict(graph, demand, "demand")
     else:
-        dense = as_floats(demand, "demand")
-        _check_shape(graph, dense.shape, "demand")
-        keys = np.flatnonzero(dense)
-        volumes = dense.ravel()[keys]
+        keys, volumes = _from_table(graph, demand, "demand")
     if (bad := first_invalid(volumes)) is not None:
         origin, destination = pair_at(graph, keys[bad])
         raise ValueError(

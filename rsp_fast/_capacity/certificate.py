@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.sparse import csgraph, csr_array
@@ -11,7 +11,6 @@ from .._errors import InfeasibleError
 from .._graph import Graph
 from .._solve.numbers import Floats, Integers
 from .._solve.ordering import Pattern
-from .feasibility import names
 from .limits import Limits
 
 _BLOCK = 2**22
@@ -51,8 +50,11 @@ class Certifier:
     (Farkas). Infeasible demand drives the prices up for ever, and towards such a proof.
     """
 
-    def __init__(self, graph: Graph, demand: csr_array, limits: Limits) -> None:
-        self._graph, self._demand, self._limits = graph, demand, limits
+    def __init__(
+        self, graph: Graph, demand: csr_array, limits: Limits, names: Callable[[Integers], str]
+    ) -> None:
+        """``names`` lists some arcs as the user knows them."""
+        self._graph, self._demand, self._limits, self._names = graph, demand, limits, names
         self._last = np.zeros(len(limits.arcs))
 
     def watch(self, prices: Floats, flow: Floats) -> None:
@@ -75,5 +77,5 @@ class Certifier:
             share = np.ceil(collected / paid * 1e6) / 1e4
             raise InfeasibleError(
                 f"the capacities cannot carry this demand: no more than {share:g}% of it fits. "
-                f"Lower it, or raise the capacity of {names(self._graph, dearest)}"
+                f"Lower it, or raise the capacity of {self._names(dearest)}"
             )

@@ -15,7 +15,7 @@ from .._graph import Graph
 from .._native import ascent
 from .._pairwise.resources import Resources
 from .._solve.numbers import Floats, Integers
-from .curvature import Curvature, Matrix, Products
+from .curvature import Curvature, Entries, Products
 from .limits import Limits
 from .workspace import Workspace
 
@@ -87,7 +87,7 @@ class Chain:
         if len(rows) < _MOST_ARCS:
             swept = len(np.unique(rows)) * int(space.on_paths(rows).sum())
             if swept < _MOST_SWEPT and Resources().fits(16 * swept):
-                return Matrix(limits, self._covariance)
+                return Entries(limits, self._covariance)
         return Products(limits, self.flow, self._covariance_times)
 
     def _covariance(self, arcs: Integers) -> Floats:

@@ -15,7 +15,7 @@ from .limits import Limits
 _MOST_PRODUCTS = 200
 
 
-class Matrix:
+class Entries:
     """Every entry, for up to a few thousand limits."""
 
     #: How many solves one Newton step may take, to settle which prices drop to zero.
@@ -69,4 +69,4 @@ class Products:
         return scale * cg(system, scale * right[free], rtol=0.01, maxiter=_MOST_PRODUCTS)[0]
 
 
-Curvature = Matrix | Products
+Curvature = Entries | Products

@@ -11,10 +11,8 @@ from .._errors import InfeasibleError
 from .._graph import Graph
 from .._solve.numbers import Floats, Integers
 from .._solve.ordering import Pattern
-from .arguments import arc_name
+from .arguments import arc_names
 from .max_flow import adjacency, blocking_side, reached_from
-
-_NAMED = 5
 
 
 class Network:
@@ -53,7 +51,8 @@ class Network:
             )
         raise InfeasibleError(
             f"the maximum flow from {source!r} to {target!r} is {most:.15g}, below the demand of "
-            f"{demand:.15g}; lower the demand, or raise the capacity of {names(self.graph, cut)}",
+            f"{demand:.15g}; lower the demand, or raise the capacity of "
+            + arc_names(self.graph, cut),
             most,
             self._labels(cut),
         )
@@ -61,13 +60,13 @@ class Network:
     def check_minima(self, minimum: Floats) -> None:
         if (unused := np.flatnonzero((minimum > 0) & ~self.usable())).size:
             raise InfeasibleError(
-                f"no walk from the source to the target takes {names(self.graph, unused)}, so "
+                f"no walk from the source to the target takes {arc_names(self.graph, unused)}, so "
                 "its minimum cannot be met; leave it out"
             )
         if (side := self.overfull(minimum, 0.0)) is not None:
             forced = np.flatnonzero((minimum > 0) & ~side[self.tails] & side[self.heads])
             raise InfeasibleError(
-                f"the demand cannot meet the minimum on {names(self.graph, forced)} within the "
+                f"the demand cannot meet the minimum on {arc_names(self.graph, forced)} within the "
                 "other limits; lower the minimum, or raise the capacities"
             )
 
@@ -81,8 +80,3 @@ class Network:
     def _labels(self, arcs: Integers) -> list[tuple[Any, Any]]:
         at = self.graph.nodes.at
         return list(zip(at(self.tails[arcs]), at(self.heads[arcs]), strict=True))
-
-
-def names(graph: Graph, arcs: Integers) -> str:
-    listed = ", ".join(arc_name(graph, arc) for arc in arcs[:_NAMED])
-    return listed if len(arcs) <= _NAMED else f"{listed} and {len(arcs) - _NAMED:,} more"

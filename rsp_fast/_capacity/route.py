@@ -91,7 +91,7 @@ def constrained_route(
     ([30.0, 70.0, 70.0], [1.085])
     """
     # Deferred: the solvers load an extension and LAPACK, which few programs need.
-    from .ascents import PairProblem
+    from .pair_problem import PairProblem
 
     graph = as_graph(graph)
     theta = checked_number(theta, "theta", zero=False)

@@ -17,7 +17,7 @@ from .._solve.factor import factorise
 from .._solve.numbers import Floats, Integers, Numbers
 from .._solve.panels import Wanted, new_panel, solve_columns
 from .._solve.weights import weights_of
-from .curvature import Curvature, Matrix, Products
+from .curvature import Curvature, Entries, Products
 from .limits import Limits
 
 # The Hessian is that of walks killed this much more at each step, so that G exists at any costs.
@@ -57,7 +57,7 @@ class Traffic:
         work = count**2 * self.demand.nnz / (len(self.flow) * n_destinations)
         entries = (len(self._pairs[0]) + n_destinations + count) * (n_destinations + count)
         if count < _MOST_ARCS and work < _MOST_WORK and self.resources.fits(40 * entries):
-            return Matrix(limits, self._covariance)
+            return Entries(limits, self._covariance)
         return Products(limits, self.flow, self._covariance_times)
 
     def _covariance_times(self, shift: Floats) -> Floats:

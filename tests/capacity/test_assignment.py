@@ -97,7 +97,7 @@ def test_many_limits_are_solved_without_the_hessians_entries(monkeypatch):
     demand = trips(graph)
     capacity = tight_capacities(graph, demand)
     monkeypatch.setattr(traffic, "_MOST_ARCS", 0)
-    monkeypatch.setattr(traffic, "Matrix", None)
+    monkeypatch.setattr(traffic, "Entries", None)
     assert_within(rsp.assign_demand(graph, 1.0, demand, capacity), capacity, demand.sum())
 
 
@@ -199,3 +199,27 @@ def test_too_few_iterations_raise_with_the_last_iterate(sioux_falls):
     with pytest.raises(rsp.ConvergenceError, match="max_iter") as caught:
         rsp.assign_demand(graph, 0.5, demand / 2, "capacity", max_iter=1)
     assert caught.value.result.n_iter == 1
+
+
+def test_a_data_frame_is_read_by_its_labels():
+    frame = pytest.importorskip("pandas").DataFrame
+    one_way = rsp.Graph.from_edges(["c", "b", "a"], ["b", "a", "c"], directed=True)
+    whole = frame([[0, 0, 5], [0, 0, 0], [0, 0, 0]], list("abc"), list("abc"))
+    for demand in (whole, frame([[5]], ["a"], ["c"]), frame([[0, 0, 0], [0, 0, 0], [5, 0, 0]])):
+        flow = rsp.assign_demand(one_way, 1.0, demand).flow.toarray()
+        np.testing.assert_allclose(flow, [[0, 0, 0], [0, 0, 0], [5, 0, 0]])
+
+
+def test_the_unit_of_demand_may_be_extreme():
+    pair = [[0, 1], [1, 0]]
+    assert rsp.assign_demand(pair, 1.0, {(0, 1): 1e-320}, 1).flow[0, 1] == 1e-320
+    with pytest.raises(ValueError, match="demand adds up"):
+        rsp.assign_demand(pair, 1.0, {(0, 1): 1e308, (1, 0): 1e308})
+
+
+def test_the_arc_to_blame_keeps_its_labels_beside_a_closed_one():
+    roads = rsp.Graph.from_edges(list("aabc"), list("dccd"), directed=True)
+    with pytest.raises(rsp.InfeasibleError, match="capacity of arc 'c' -> 'd'"):
+        rsp.assign_demand(
+            roads, 1.0, {("a", "d"): 1, ("b", "d"): 1}, {("a", "d"): 0, ("c", "d"): 1}
+        )

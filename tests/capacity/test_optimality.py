@@ -129,7 +129,7 @@ def test_many_limits_are_solved_without_the_hessians_entries(net, monkeypatch):
     graph, capacity = seeded(4, directed=False, net=net, n=30)
     expected = solve(graph, 3.0, capacity, net=net)
     monkeypatch.setattr(chain, "_MOST_ARCS", 0)
-    monkeypatch.setattr(chain, "Matrix", None)
+    monkeypatch.setattr(chain, "Entries", None)
     result = solve(graph, 3.0, capacity, net=net)
     assert abs(result.flow - expected.flow).max() < 1e-7
     assert result.n_iter <= 2 * expected.n_iter
