@@ -53,6 +53,8 @@ def checked_square(
             f"{argument} must be a dense matrix with a value for every pair of nodes, "
             f"not a {type(values).__name__}"
         )
+    if np.ma.is_masked(values):
+        raise ValueError(f"{argument} has masked entries; give every pair of nodes a value")
     try:
         matrix = np.asarray(values)
         if matrix.dtype.kind == "c":
@@ -114,3 +116,18 @@ def centre(matrix: Matrix) -> Matrix:
         matrix -= matrix.mean(axis=0)
         matrix -= matrix.mean(axis=1, keepdims=True)
     return matrix
+
+
+def median_distance(distances: Matrix) -> float:
+    """Of those that are positive and finite, or 1 if there are none."""
+    usable = distances[(distances > 0) & (distances < np.inf)]
+    return float(np.median(usable, overwrite_input=True)) if usable.size else 1.0
+
+
+def bell(distances: Matrix, width: float) -> Matrix:
+    """``exp(-distances² / 2 width²)``, in place."""
+    with np.errstate(over="ignore", under="ignore"):
+        distances /= width
+        distances *= distances
+        distances *= -0.5
+        return np.exp(distances, out=distances)

@@ -79,8 +79,9 @@ def gaussian_kernel(D: Any, sigma: float | None = None) -> _square.Matrix:
     """
     distances = _square.checked_square(D, "D", distances=True, infinite=True)
     _square.require_room(len(distances), 1.25, "gaussian_kernel")
-    width = _median(distances) if sigma is None else checked_number(sigma, "sigma", zero=False)
-    return _bell(distances.copy(), width)
+    if sigma is None:
+        sigma = _square.median_distance(distances)
+    return _square.bell(distances.copy(), checked_number(sigma, "sigma", zero=False))
 
 
 def sigmoid_kernel(K: Any, a: float) -> _square.Matrix:
@@ -117,17 +118,3 @@ def sigmoid_kernel(K: Any, a: float) -> _square.Matrix:
     with np.errstate(over="ignore"):
         kernel *= a
     return expit(kernel, out=kernel)
-
-
-def _median(distances: _square.Matrix) -> float:
-    usable = distances[(distances > 0) & (distances < np.inf)]
-    return float(np.median(usable, overwrite_input=True)) if usable.size else 1.0
-
-
-def _bell(distances: _square.Matrix, width: float) -> _square.Matrix:
-    """In place."""
-    with np.errstate(over="ignore", under="ignore"):
-        distances /= width
-        distances *= distances
-        distances *= -0.5
-        return np.exp(distances, out=distances)

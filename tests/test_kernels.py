@@ -82,3 +82,8 @@ def test_input_is_kept_and_may_be_lazy(kernel):
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_mask_is_not_ignored():
+    with pytest.raises(ValueError, match="D has masked entries"):
+        gaussian_kernel(np.ma.masked_equal([[0, -9], [-9, 0]], -9))

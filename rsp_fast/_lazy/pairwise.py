@@ -11,7 +11,7 @@ from .._arguments import checked_choice
 from .._pairwise.query import checked_query
 from .matrix import LazyMatrix
 
-_MEASURES = ("free_energy", "rsp", "net_flow", "surprisal")
+MEASURES = ("free_energy", "rsp", "net_flow", "surprisal")
 _WITH_PRIORS = ("free_energy", "surprisal")
 
 
@@ -62,7 +62,7 @@ def pairwise(
     >>> (m @ [1, 1, 1]).round(6)
     array([6., 4., 6.])
     """
-    checked_choice(measure, "measure", _MEASURES)
+    checked_choice(measure, "measure", MEASURES)
     if priors is not None and measure not in _WITH_PRIORS:
         raise ValueError(f"priors apply to 'free_energy' and 'surprisal', not to {measure!r}")
     return LazyMatrix(

@@ -8,13 +8,11 @@ import numpy as np
 
 from .._arguments import checked_choice, checked_count
 from .._graph import Graph
-from .._lazy.pairwise import pairwise
-from .._square import Matrix, centre, require_connected, require_room
-from ..kernels import _bell, _median
+from .._lazy.pairwise import MEASURES, pairwise
+from .._square import Matrix, bell, centre, median_distance, require_connected, require_room
 from ._parameters import is_auto
 from ._scaling import landmark_coordinates, principal_coordinates
 
-_MEASURES = ("free_energy", "rsp", "net_flow", "surprisal")
 _MAX_EXACT_NODES = 10_000
 _FEWEST_LANDMARKS, _MOST_LANDMARKS = 128, 512
 # Between those two, the landmarks' columns get this many entries.
@@ -31,7 +29,7 @@ class Geometry:
         self, estimator: Any, graph: Graph, kernel: Any, n_dimensions: int, seed: int
     ) -> None:
         self._graph = graph
-        self._measure = checked_choice(estimator.measure, "measure", _MEASURES)
+        self._measure = checked_choice(estimator.measure, "measure", MEASURES)
         self._gaussian = checked_choice(kernel, "kernel", ("mds", "gaussian")) == "gaussian"
         self._options = {"memory_limit": estimator.memory_limit, "n_jobs": estimator.n_jobs}
         name, n = type(estimator).__name__, graph.n_nodes
@@ -54,7 +52,7 @@ class Geometry:
             raise ValueError(f"distances overflow at theta={theta:g}; scale the costs down")
         if self._gaussian:
             sample = values if self.landmarks is None else values[self.landmarks]
-            return centre(_bell(values, _median(sample))), 1.0
+            return centre(bell(values, median_distance(sample))), 1.0
         values /= unit  # so that squares neither overflow nor vanish
         values *= values
         values *= -0.5

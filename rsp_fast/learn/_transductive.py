@@ -13,9 +13,12 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, column_or_1d
 
 from .._errors import warn
+from .._frames import named_nodes
 from .._graph import Graph, as_graph
 
 UNLABELLED = -1
+# NumPy turns the -1 in a list of names into text.
+_MARKS = (UNLABELLED, "-1", "-1.0")
 
 
 class GraphEstimator(BaseEstimator):
@@ -61,13 +64,17 @@ class Targets:
                 f"unknown, but has {len(self._given):,}"
             )
         values = self._given.tolist()
-        if any(value is None or value != value or value in (np.inf, -np.inf) for value in values):
-            raise ValueError("y contains None, NaN or inf; mark an unlabelled node with -1")
-        # NumPy turns the -1 in a list of names into text.
-        self.known = np.array([value not in (UNLABELLED, "-1") for value in values], bool)
+        if np.ma.is_masked(y) or any(map(_is_missing, values)):
+            raise ValueError(
+                "y contains None, NaN, inf or masked entries; mark an unlabelled node with -1"
+            )
+        self.known = np.array([value not in _MARKS for value in values], bool)
         if not self.known.any():
             raise ValueError("y has no labelled node: every entry is -1")
-        check_classification_targets(np.array(self._given[self.known].tolist()))
+        given = self._given[self.known].tolist()
+        if len({isinstance(value, str) for value in given}) > 1:
+            raise ValueError("y mixes names and numbers; give all classes as one or the other")
+        check_classification_targets(np.array(given))
         self.codes = np.full(n_nodes, UNLABELLED)
         self.classes, self.codes[self.known] = np.unique(
             self._given[self.known], return_inverse=True
@@ -75,12 +82,16 @@ class Targets:
 
     @classmethod
     def on(cls, graph: Graph, y: Any) -> Targets:
-        """Also from a dict of classes by node."""
-        if not isinstance(y, Mapping):
+        """Also from a dict or a pandas series of classes by node."""
+        if isinstance(y, Mapping):
+            nodes, classes = graph._positions(list(y), "y"), list(y.values())
+        elif (named := named_nodes(graph, getattr(y, "index", None))) is not None:
+            nodes, classes = named, column_or_1d(y, warn=True).tolist()
+        else:
             return cls(y, graph.n_nodes)
         values = [UNLABELLED] * graph.n_nodes
-        for position, value in zip(graph._positions(list(y), "y"), y.values(), strict=True):
-            values[position] = value
+        for node, value in zip(nodes, classes, strict=True):
+            values[node] = value
         return cls(values, graph.n_nodes)
 
     def transduction(self, codes: NDArray[np.intp]) -> NDArray[Any]:
@@ -95,7 +106,15 @@ class Targets:
         return result
 
 
+def _is_missing(value: Any) -> bool:
+    try:
+        return value is None or value != value or value in (np.inf, -np.inf)
+    except TypeError:  # pandas.NA has no truth value
+        return True
+
+
 def _digest(graph: Graph) -> bytes:
+    """Pickled estimators hold it, so it must not change."""
     digest, affinity = hashlib.sha256(), graph.affinity
     for part in (affinity.indptr, affinity.indices, affinity.data, graph.cost.data):
         digest.update(np.ascontiguousarray(part, np.float64).data)

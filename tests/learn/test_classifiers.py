@@ -123,3 +123,27 @@ def test_classes_may_be_names_or_floats(name, communities, few_labels):
 def test_bad_classes_are_refused(name, y, message):
     with pytest.raises(ValueError, match=message):
         CLASSIFIERS[name](1 - np.eye(3), y)
+
+
+def test_a_series_is_read_by_label_where_it_names_nodes():
+    series = pytest.importorskip("pandas").Series
+    path = rsp.Graph.from_edges(list("dcb"), list("cba"))
+    for graph, y in (
+        (path, series({"a": 1, "b": -1, "c": -1, "d": 2})),
+        (path, series({"a": 1, "d": 2})),
+        (path, series([2, -1, -1, 1])),
+        (path.affinity, series([2, -1, -1, 1], [3, 2, 1, 0])),
+    ):
+        assert SumOfSimilaritiesClassifier().fit(graph, y).transduction_.tolist() == [2, 2, 1, 1]
+
+
+def test_no_mark_of_a_missing_class_becomes_a_class():
+    path = rsp.Graph.from_edges([0, 1], [1, 2], [5, 1])
+    fit = SumOfSimilaritiesClassifier().fit
+    assert fit(path, ["x", -1.0, "y"]).classes_.tolist() == ["x", "y"]
+    absent = pytest.importorskip("pandas").NA
+    for y in (np.ma.masked_equal([1, 0, 2], 0), np.array(["x", absent, "y"])):
+        with pytest.raises(ValueError, match="mark an unlabelled node with -1"):
+            fit(path, y)
+    with pytest.raises(ValueError, match="mixes names and numbers"):
+        fit(path, np.array(["x", 2, -1], object))
