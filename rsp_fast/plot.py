@@ -136,14 +136,14 @@ def embedding(coordinates: Any, labels: Any = None, *, graph: Any = None, ax: An
     ['a', 'b']
     """
     places = inputs.first_two(coordinates)
-    inputs.one_each(labels, len(places), "labels")
+    classes, members = inputs.classes_of(labels, len(places))
     graph = None if graph is None else as_graph(graph)
     inputs.one_each(None if graph is None else graph.nodes, len(places), "graph.nodes")
     ax = style.axes(ax)
     if graph is not None:
         network.draw_edges(ax, graph, places)
         network.name_busiest(ax, graph, places, np.diff(graph.affinity.indptr), np.zeros(0, int))
-    network.draw_classes(ax, places, labels)
+    network.draw_classes(ax, places, classes, members)
     ax.set_aspect("equal", adjustable="datalim")
     return ax
 

@@ -100,3 +100,7 @@ def test_refuses_bad_arguments():
         dense.surprisal_distance(arc, 1, priors=([1, 0], [1, 1]))
     with pytest.raises(ValueError, match="max_length"):
         dense.bag_of_paths_probability(arc, 1, max_length=-1)
+    with pytest.raises(ValueError, match="theta"):
+        dense.rsp_dissimilarity(arc, "auto")
+    with pytest.raises(ValueError, match="tol"):
+        dense.constrained_route(arc, 1, 0, 1, 1, tol=-1)

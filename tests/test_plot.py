@@ -147,3 +147,9 @@ def test_a_map_turns_logarithmic_when_a_peak_would_hide_the_rest(ax, peak, lowes
     graph = rsp.Graph.from_raster(np.ones((5, 5)), kind="conductance")
     rsp.plot.flow(graph, [peak] + [1.0] * 24, ax=ax)
     assert ax.images[-1].get_clim() == (lowest_shown, peak)
+
+
+@pytest.mark.parametrize("labels", [[None, "a"], [(1, 2), (2, 3)], {0: "a", 1: "b"}, 2])
+def test_labels_that_are_not_classes_are_named(labels):
+    with pytest.raises(ValueError, match="labels must"):
+        rsp.plot.embedding([[0, 0], [1, 1]], labels, ax=Figure().subplots())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from typing import Any
 
 import numpy as np
@@ -91,7 +91,22 @@ def placed_cells(values: Any, like: Any) -> tuple[np.ndarray, Georeference | Non
     return cells, grid.georeference or georeference
 
 
-def one_each(items: Any, count: int, argument: str) -> Any:
-    if items is not None and len(items) != count:
+def one_each(items: Any, count: int, argument: str) -> None:
+    if items is None:
+        return
+    if not isinstance(items, Sized):
+        raise ValueError(f"{argument} must be a sequence of length {count}, not {items!r}")
+    if len(items) != count:
         raise ValueError(f"{argument} must have length {count}, not {len(items)}")
-    return items
+
+
+def classes_of(labels: Any, count: int) -> tuple[list[Any], np.ndarray]:
+    """The distinct labels in order, and each node's place among them. None has no classes."""
+    if labels is None:
+        return [], np.zeros(count, int)
+    one_each(labels, count, "labels")
+    try:
+        classes, members = np.unique(np.asarray(labels).reshape(count), return_inverse=True)
+    except (TypeError, ValueError):
+        raise ValueError("labels must give each node a class: all numbers, or all names") from None
+    return classes.tolist(), members

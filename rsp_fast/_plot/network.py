@@ -64,16 +64,13 @@ def draw_node_values(ax: Any, values: np.ndarray, places: np.ndarray, log: bool)
     )  # fmt: skip
 
 
-def draw_classes(ax: Any, places: np.ndarray, labels: Any) -> None:
-    known = np.zeros(len(places)) if labels is None else np.asarray(labels)
-    classes, members = np.unique(known, return_inverse=True)
-    area, colours = style.dot_area(len(places)), style.class_colours(len(classes))
+def draw_classes(ax: Any, places: np.ndarray, classes: list[Any], members: np.ndarray) -> None:
+    area, colours = style.dot_area(len(places)), style.class_colours(max(len(classes), 1))
     ax.scatter(
         *places.T, s=area, c=colours[members], edgecolors="white", linewidths=area / 80, zorder=3,
         rasterized=len(places) > 5000,
     )  # fmt: skip
-    if labels is not None:
-        style.legend(ax, [style.text_of(name) for name in classes.tolist()], None)
+    style.legend(ax, [style.text_of(name) for name in classes], None)
 
 
 def name_busiest(

@@ -55,22 +55,30 @@ def katz_kernel(graph: Any, alpha: float) -> Matrix:
     """
     graph, alpha = as_graph(graph), checked_number(alpha, "alpha", zero=False)
     require_room(graph.n_nodes, 5, "katz_kernel")
-    step = alpha * graph.affinity.toarray()
+    with np.errstate(all="ignore"):
+        kernel = _sum_of_powers(alpha * graph.affinity.toarray())
+    if kernel is not None:
+        return as_symmetric_as(graph, kernel)
+    radius = float(np.abs(np.linalg.eigvals(graph.affinity.toarray())).max())
+    if alpha * radius < 0.5:
+        raise ValueError(f"at alpha={alpha!r} the sum over walks overflows; lower alpha")
+    raise ValueError(
+        f"alpha must be below {1 / radius:.6g}, the reciprocal of the affinities' spectral radius, "
+        f"not {alpha!r}"
+    )
+
+
+def _sum_of_powers(step: Matrix) -> Matrix | None:
+    """``step + step² + …``, or None if that diverges or overflows."""
     try:
-        kernel = np.linalg.solve(np.eye(graph.n_nodes) - step, step)
-        # The series converges exactly if (I - αA) x = 1 has a positive solution. At the limit,
-        # rounding alone decides the sign of an enormous x.
-        totals = 1 + kernel.sum(axis=1)
-        converges = (totals > 0.5).all() and kernel.diagonal().max(initial=0.0) < 1e12
+        total = np.linalg.solve(np.eye(len(step)) - step, step)
     except np.linalg.LinAlgError:
-        converges = False
-    if not converges:
-        limit = alpha / np.abs(np.linalg.eigvals(step)).max()
-        raise ValueError(
-            f"alpha must be below {limit:.6g}, the reciprocal of the affinities' spectral radius, "
-            f"not {alpha!r}"
-        )
-    return as_symmetric_as(graph, np.maximum(kernel, 0, out=kernel))
+        return None
+    # The series converges exactly if (I - step) x = 1 has a positive solution. At the limit,
+    # rounding alone decides the sign of an enormous x.
+    x = 1 + total.sum(axis=1)
+    converges = ((x > 0.5) & (x < np.inf)).all() and total.diagonal().max(initial=0.0) < 1e12
+    return np.maximum(total, 0, out=total) if converges else None
 
 
 def log_communicability_kernel(graph: Any, t: float) -> Matrix:

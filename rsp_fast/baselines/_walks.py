@@ -16,7 +16,11 @@ _FATAL_LENGTH = 50.0
 
 
 def degrees(graph: Graph) -> Matrix:
-    return np.asarray(graph.affinity.sum(axis=1), dtype=float)
+    with np.errstate(over="ignore"):
+        sums = np.asarray(graph.affinity.sum(axis=1), dtype=float)
+        if sums.sum() == np.inf:
+            raise ValueError("the affinities add up to more than a double holds; scale them down")
+    return sums
 
 
 def on_arcs(matrix: csr_array, values: Matrix) -> csr_array:

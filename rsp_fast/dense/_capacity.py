@@ -66,6 +66,7 @@ def constrained_route(
     start, end = walk.graph._position(source, "source"), walk.graph._position(target, "target")
     demand = checked_number(demand, "demand", zero=False)
     step = 1 / theta if step is None else checked_number(step, "step", zero=False)
+    tol = checked_number(tol, "tol")
     max_iter = 100_000 if max_iter is None else checked_count(max_iter, "max_iter")
     limit = limit_on_arcs(walk.graph, capacity, "capacity", net=net) / demand
     closed = (limit == 0) & (not net)

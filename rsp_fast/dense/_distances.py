@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._arguments import checked_count
 from ._walk import Array, KilledWalk
 
 Priors = tuple[ArrayLike, ArrayLike]
@@ -129,7 +130,7 @@ def bag_of_paths_probability(
     """
     walk = KilledWalk(graph, theta)
     if max_length is not None:
-        sums = _bounded_sums(walk, hitting, max_length)
+        sums = _bounded_sums(walk, hitting, checked_count(max_length, "max_length"))
     else:
         sums = _hitting_sums(walk) if hitting else walk.fundamental
     sums = _weigh(walk, sums, priors)
@@ -146,8 +147,6 @@ def _hitting_sums(walk: KilledWalk) -> Array:
 
 def _bounded_sums(walk: KilledWalk, hitting: bool, max_length: int) -> Array:
     """``I + W + … + W^max_length`` by Horner's rule; if hitting, each column's end absorbs."""
-    if max_length < 0:
-        raise ValueError(f"max_length must not be negative, got {max_length}")
     step, sums = walk.on_arcs(walk.step), np.eye(walk.n)
     for _ in range(max_length):
         sums = step @ sums

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
+from .._arguments import checked_number
 from .._graph import as_graph
 
 Array = NDArray[np.float64]
@@ -19,8 +20,7 @@ class KilledWalk:
     """``W = P ∘ exp(-theta C)``, with one value an arc in ``step``, and its fundamental matrix."""
 
     def __init__(self, graph: Any, theta: float) -> None:
-        if not 0 < theta < np.inf:
-            raise ValueError(f"theta must be positive and finite in rsp_fast.dense, got {theta}")
+        theta = checked_number(theta, "theta, in rsp_fast.dense,", zero=False)
         self.graph = as_graph(graph)
         affinity = self.graph.affinity
         self.n: int = affinity.shape[0]

@@ -162,3 +162,11 @@ def test_a_size_that_cannot_fit_is_refused(name, huge):
 def test_a_parameter_out_of_range_is_refused(function, value):
     with pytest.raises(ValueError, match="must"):
         function(KARATE, value)
+
+
+def test_an_overflow_is_an_error():
+    with pytest.raises(ValueError, match="overflows; lower alpha"):
+        baselines.katz_kernel(np.triu(np.ones((3, 3)), 1), 1e200)
+    for function in (baselines.modularity_matrix, baselines.resistance_distance):
+        with pytest.raises(ValueError, match="scale them down"):
+            function([[0, 1e308], [1e308, 0]])
