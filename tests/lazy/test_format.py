@@ -70,6 +70,42 @@ def test_the_frozen_sample_opens(path):
     assert saved.fingerprint == GRAPH
 
 
+SQUARE = [[0.0, 1.5, np.inf], [1.5, 0.0, 0.25], [np.inf, 0.25, 0.0]]
+SQUARE_RECORD = (
+    '{"format": "rsp-fast matrix", "version": 1, "measure": "free_energy", "theta": 0.1, '
+    f'"symmetric": true, "shape": [3, 3], "graph": "{GRAPH}", "priors": "{"5e" * 32}"}}'
+).encode()
+SQUARE_LABELS = b'{"sources":["a",0.5,{"text":"Voss"}],"targets":["a",0.5,{"text":"Voss"}]}'
+# Chunks at the edge are padded to full size.
+SQUARE_CHUNKS = {
+    "c/0/0": (0, 1.5, 1.5, 0),
+    "c/0/1": (np.inf, np.nan, 0.25, np.nan),
+    "c/1/0": (np.inf, 0.25, np.nan, np.nan),
+    "c/1/1": (0, np.nan, np.nan, np.nan),
+}
+
+
+def test_the_frozen_square_of_singles_opens(path):
+    """It has what the first sample lacks: float32, rows, several chunks, and a finite θ."""
+    if path.suffix == ".npy":
+        path.write_bytes(
+            npy_array("<f4", False, (3, 3), struct.pack("<9f", *np.ravel(SQUARE)))
+            + npy_array("|u1", False, (len(SQUARE_RECORD),), SQUARE_RECORD)
+            + npy_array("|u1", False, (len(SQUARE_LABELS),), SQUARE_LABELS)
+        )
+    else:
+        for name, chunk in SQUARE_CHUNKS.items():
+            (path / name).parent.mkdir(parents=True, exist_ok=True)
+            (path / name).write_bytes(struct.pack("<4f", *chunk))
+        metadata = ZARR_METADATA.replace(b"[3, 2]", b"[3, 3]", 1).replace(b"[3, 2]", b"[2, 2]")
+        (path / "zarr.json").write_bytes(metadata.replace(b"float64", b"float32") % SQUARE_RECORD)
+        (path / "labels.json").write_bytes(SQUARE_LABELS)
+    saved = rsp.load(path)
+    assert (saved.values.dtype, np.asarray(saved).tolist()) == (np.float32, SQUARE)
+    assert saved.sources == saved.targets == ["a", 0.5, "Voss"]
+    assert (saved.measure, saved.theta, saved.symmetric) == ("free_energy", 0.1, True)
+
+
 def test_save_writes_the_frozen_sample(path):
     graph = rsp.Graph.from_edges([7, "Zürich"], ["Zürich", (1, 2)], 1.0, [2, 0.5])
     rsp.pairwise(graph, np.inf, "rsp", symmetric=False, targets=[(1, 2), 7]).save(path)
