@@ -17,7 +17,7 @@ from .._pairwise.query import Query
 from .._simd import LANES
 from .._solve.numbers import Integers
 from .fingerprints import matrix_fingerprint
-from .streaming import cheapest_route, shape_of
+from .streaming import cheapest_course, shape_of
 
 # Enough chunks to keep a small cluster busy, unless that makes them trivial.
 _FEWEST_CHUNKS = 32
@@ -81,8 +81,8 @@ def dask_array(query: Query, chunks: Any) -> Any:
 
 def _bands(query: Query, chunk_bytes: int) -> tuple[int, int]:
     """Whole lines, in whole panels: a solve costs the same however little of it is used."""
-    route = cheapest_route(query)
-    n_lines, length = (max(size, 1) for size in route.oriented(*shape_of(query)))
+    course = cheapest_course(query)
+    n_lines, length = (max(size, 1) for size in course.oriented(*shape_of(query)))
     height = max(n_lines // _FEWEST_CHUNKS, _FEWEST_ENTRIES // length)
     height = min(height, chunk_bytes // (length * query.dtype.itemsize))
-    return route.oriented(max(height - height % LANES, LANES), length)
+    return course.oriented(max(height - height % LANES, LANES), length)

@@ -16,7 +16,7 @@ from .._pairwise.query import Query
 from .._pairwise.resources import SMALL_CHANGE
 from .._solve.numbers import Integers
 from . import heaps
-from .streaming import Stream, cheapest_route, shape_of
+from .streaming import Stream, cheapest_course, shape_of
 
 #: Rows, columns and values.
 Entries = tuple[Integers, Integers, Any]
@@ -30,7 +30,7 @@ def nearest(
     distances = np.full((n_rows, k), np.inf, query.dtype)
     columns = np.full((n_rows, k), -1, np.int64)
     worst = np.full(n_rows, _bound(query, radius), query.dtype)
-    for tile in Stream(query, problem, cheapest_route(query)):
+    for tile in Stream(query, problem, cheapest_course(query)):
         transposed = tile.values.strides[0] < tile.values.strides[1]
         heaps.offer(
             tile.values.T if transposed else tile.values, transposed,
@@ -66,7 +66,7 @@ def _bound(query: Query, radius: float) -> float:
 def _within(query: Query, problem: Problem, radius: float) -> Entries:
     parts = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0, query.dtype))]
     n_found = 0
-    for tile in Stream(query, problem, cheapest_route(query)):
+    for tile in Stream(query, problem, cheapest_course(query)):
         near = tile.values <= _bound(query, radius)
         n_found += int(np.count_nonzero(near))
         # Joining and sorting the parts takes several copies of them.

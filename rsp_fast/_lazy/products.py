@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, issparse
 
 from .._pairwise.problem import Problem
 from .._pairwise.query import Query
-from .streaming import Stream, cheapest_route, shape_of
+from .streaming import Stream, cheapest_course, shape_of
 
 # NumPy copies a tile to multiply it in another type, so it gets this many entries at a time.
 _ENTRIES_PER_COPY = 2**16
@@ -25,7 +25,7 @@ def product(query: Query, problem: Problem, operand: Any, *, transposed: bool = 
     if result.size == 0:
         return result
     in_place = dtype == query.dtype and not issparse(operand)
-    for rows, columns, values in Stream(query, problem, cheapest_route(query)):
+    for rows, columns, values in Stream(query, problem, cheapest_course(query)):
         if transposed:
             rows, columns, values = columns, rows, values.T
         factor, sums = operand[columns], result[rows]

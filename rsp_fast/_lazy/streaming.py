@@ -26,7 +26,7 @@ class Tile(NamedTuple):
     values: Block
 
 
-class Route(NamedTuple):
+class Course(NamedTuple):
     """A way through a matrix: in bands of *lines*, which are its rows or its columns."""
 
     by_rows: bool
@@ -44,33 +44,34 @@ def shape_of(query: Query) -> tuple[int, int]:
     return len(query.sources), len(query.targets)
 
 
-def cheapest_route(query: Query) -> Route:
+def cheapest_course(query: Query) -> Course:
     """One solve gives a whole line, so the lines run along the longer side."""
     if query.symmetric and np.array_equal(query.sources, query.targets):
-        return Route(by_rows=True, mirrored=True)
+        return Course(by_rows=True, mirrored=True)
     is_wide = 0 < len(query.sources) <= len(query.targets)
-    return Route(by_rows=is_wide and (query.symmetric or not query.iterates()))
+    return Course(by_rows=is_wide and (query.symmetric or not query.iterates()))
 
 
 class Stream:
     """One pass over a matrix, from line ``start`` on. ``n_done`` counts the finished lines."""
 
     def __init__(
-        self, query: Query, problem: Problem, route: Route,
+        self, query: Query, problem: Problem, course: Course,
         *, start: int = 0, most_lines: int | None = None, keep: bool = False,
     ) -> None:  # fmt: skip
         """Unless ``keep`` is set, each tile is overwritten by the next."""
-        self._query, self._problem, self._route, self._keep = query, problem, route, keep
-        self._n_lines, self._length = route.oriented(*shape_of(query))
+        self._query, self._problem, self._course, self._keep = query, problem, course, keep
+        self._n_lines, self._length = course.oriented(*shape_of(query))
         self._most_lines = most_lines or self._n_lines
         self._buffer = np.empty(0, query.dtype)
+        self._room = 0
         self.n_done = start
 
     def __iter__(self) -> Generator[Tile, None, None]:
         if self.n_done == self._n_lines or self._length == 0:
             return
         with Progress(self._n_lines * self._length, self._problem.resources.progress) as bar:
-            bar.advance(self.n_done * (self.n_done if self._route.mirrored else self._length))
+            bar.advance(self.n_done * (self.n_done if self._course.mirrored else self._length))
             self._room = self._first_room()
             while self.n_done < self._n_lines:
                 yield from self._band(bar)
@@ -85,14 +86,14 @@ class Stream:
         wanted = min(_LINES_PER_CORE * cores * self._length, _LARGE_BLOCK // itemsize)
         wanted = max(wanted, panel * cores, _SMALL_BLOCK // itemsize)
         is_cut = min(wanted // self._length, self._most_lines) < self._n_lines
-        if is_cut and (query.symmetric or self._route.by_rows) and query.iterates():
+        if is_cut and (query.symmetric or self._course.by_rows) and query.iterates():
             # Each band solves anew for every node along it, so there should be few.
             wanted, self._most_lines = spare, self._n_lines
         # A full panel is worth more than another thread, so it is tried even with nothing spare.
         return max(min(wanted, spare), panel)
 
     def _next_height(self) -> int:
-        across, n_left = self._route.grain[0], self._n_lines - self.n_done
+        across, n_left = self._course.grain[0], self._n_lines - self.n_done
         height = min(self._room // self._length, self._most_lines)
         if LANES < height < n_left:
             height -= height % LANES
@@ -102,10 +103,10 @@ class Stream:
 
     def _band(self, bar: Progress) -> Iterator[Tile]:
         """Ends early, with less room, if it must start again with fewer lines."""
-        across, along = self._route.grain
+        across, along = self._course.grain
         height = self._next_height()
         lines = slice(self.n_done, self.n_done + height)
-        begin, end = 0, lines.stop if self._route.mirrored else self._length
+        begin, end = 0, lines.stop if self._course.mirrored else self._length
         while begin < end:
             width = self._room // height
             if width < end - begin:
@@ -131,11 +132,11 @@ class Stream:
             yield tiles[-1]
 
     def _compute(self, lines: slice, span: slice, bar: Progress) -> Block:
-        query, by_rows = self._query, self._route.by_rows
+        query, by_rows = self._query, self._course.by_rows
         height, width = lines.stop - lines.start, span.stop - span.start
         if self._keep or len(self._buffer) < height * width:
             # Bands lengthen towards the end of a triangle. Untouched pages cost nothing.
-            longest = min(self._room, height * self._length) if self._route.mirrored else 0
+            longest = min(self._room, height * self._length) if self._course.mirrored else 0
             self._buffer = aligned_empty(max(height * width, longest), dtype=query.dtype)
         values = self._buffer[: height * width].reshape(height, width)
         rows, columns = (lines, span) if by_rows else (span, lines)
@@ -148,10 +149,10 @@ class Stream:
         return values
 
     def _tiles(self, lines: slice, span: slice, values: Block, bar: Progress) -> list[Tile]:
-        if not self._route.by_rows:
+        if not self._course.by_rows:
             return [Tile(span, lines, values.T)]
         tiles = [Tile(lines, span, values)]
-        if self._route.mirrored:
+        if self._course.mirrored:
             n_left = min(span.stop, lines.start) - span.start
             _mirror_lower_triangle(values[:, n_left:])
             if n_left:
@@ -168,8 +169,8 @@ def _mirror_lower_triangle(square: Block) -> None:
 
 def whole_lines(query: Query, problem: Problem, *, by_rows: bool) -> Iterator[tuple[slice, Block]]:
     """Blocks of rows or of columns that the caller may keep."""
-    n_lines, length = Route(by_rows).oriented(*shape_of(query))
+    n_lines, length = Course(by_rows).oriented(*shape_of(query))
     if n_lines and not length:
         yield slice(0, n_lines), np.empty(shape_of(query), query.dtype)
-    for tile in Stream(query, problem, Route(by_rows, grain=(1, length)), keep=True):
+    for tile in Stream(query, problem, Course(by_rows, grain=(1, length)), keep=True):
         yield tile.rows if by_rows else tile.columns, tile.values

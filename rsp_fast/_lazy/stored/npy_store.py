@@ -27,19 +27,19 @@ class NpyStore(Store):
     @cached_property
     def _header(self) -> bytes:
         header = io.BytesIO()
-        order = not self.route.by_rows
+        order = not self.course.by_rows
         npy.write_array_header_1_0(
             header, {"descr": self.dtype.str, "fortran_order": order, "shape": self.shape}
         )
         return header.getvalue()
 
     def _offset(self, line: int, place: int = 0) -> int:
-        length = self.route.oriented(*self.shape)[1]
+        length = self.course.oriented(*self.shape)[1]
         return len(self._header) + (line * length + place) * self.dtype.itemsize
 
     @property
     def _end(self) -> int:
-        return self._offset(self.route.oriented(*self.shape)[0])
+        return self._offset(self.course.oriented(*self.shape)[0])
 
     def missing_bytes(self) -> int:
         if not self.path.exists():
@@ -53,7 +53,7 @@ class NpyStore(Store):
 
     def holds(self, n_lines: int) -> bool:
         needed = self._offset(n_lines)
-        if self.route.mirrored and n_lines:
+        if self.course.mirrored and n_lines:
             needed = self._offset(n_lines - 1, n_lines)
         if not self.path.is_file() or self.path.stat().st_size < needed:
             return False
@@ -61,9 +61,9 @@ class NpyStore(Store):
             return file.read(len(self._header)) == self._header
 
     def write(self, tile: Tile) -> None:
-        line, place = self.route.oriented(tile.rows.start, tile.columns.start)
-        values = tile.values if self.route.by_rows else tile.values.T
-        whole_lines = values.shape[1] == self.route.oriented(*self.shape)[1]
+        line, place = self.course.oriented(tile.rows.start, tile.columns.start)
+        values = tile.values if self.course.by_rows else tile.values.T
+        whole_lines = values.shape[1] == self.course.oriented(*self.shape)[1]
         with self.path.open("r+b") as file:
             for begin in range(0, len(values), _LINES_PER_COPY):
                 part = np.ascontiguousarray(values[begin : begin + _LINES_PER_COPY], self.dtype)

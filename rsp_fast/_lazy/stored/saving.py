@@ -14,7 +14,7 @@ from ..._pairwise.problem import Problem
 from ..._pairwise.query import Query
 from ..._simd import LANES
 from ..fingerprints import matrix_fingerprint
-from ..streaming import Route, Stream, cheapest_route, shape_of
+from ..streaming import Course, Stream, cheapest_course, shape_of
 from .labels import encode_labels
 from .places import OccupiedError, WorkFolder, checked_path
 from .record import Record, record_of
@@ -37,8 +37,8 @@ def save(
     with folder.claimed():
         state, n_done = folder.read_state() if resume else None, 0
         if state and state.get("matrix") == fingerprint:
-            route = Route(state["by_rows"], state["mirrored"], tuple(state["grain"]))
-            store = kind(folder.values, shape, query.dtype, route)
+            course = Course(state["by_rows"], state["mirrored"], tuple(state["grain"]))
+            store = kind(folder.values, shape, query.dtype, course)
             n_done = state["n_done"] if store.holds(state["n_done"]) else 0
         elif state and not overwrite:
             raise OccupiedError(
@@ -47,9 +47,9 @@ def save(
             )
         if not n_done:
             folder.clear()
-            # Roughly first, since choosing a route may order the graph.
+            # Roughly first, since choosing a course may order the graph.
             _check_room(path, folder, shape[0] * shape[1] * query.dtype.itemsize)
-            store = kind(folder.values, shape, query.dtype, _route(query))
+            store = kind(folder.values, shape, query.dtype, _course(query))
         labels = encode_labels(query)
         _check_room(path, folder, store.missing_bytes() + len(labels) + _ROOM_FOR_NOTES)
         try:
@@ -68,11 +68,11 @@ def _fill(
     store: Store, query: Query, problem: Problem, n_done: int, folder: WorkFolder, identity: Record
 ) -> None:
     """A band counts as done only once it is on the disk."""
-    n_lines, length = store.route.oriented(*store.shape)
+    n_lines, length = store.course.oriented(*store.shape)
     most_lines = max(n_lines // _FEWEST_BANDS, _TRIVIAL_ENTRIES // max(length, 1))
     most_lines = max(most_lines, LANES * problem.resources.n_jobs)
-    stream = Stream(query, problem, store.route, start=n_done, most_lines=most_lines)
-    state = identity | store.route._asdict() | {"n_lines": n_lines}
+    stream = Stream(query, problem, store.course, start=n_done, most_lines=most_lines)
+    state = identity | store.course._asdict() | {"n_lines": n_lines}
     if not n_done:
         store.create()
     with closing(iter(stream)) as tiles:
@@ -86,16 +86,16 @@ def _fill(
                 folder.write_state(state | {"n_done": n_done})
 
 
-def _route(query: Query) -> Route:
+def _course(query: Query) -> Course:
     """Its grain is a chunk of about 2 MB, whatever the memory limit of this call or the next."""
-    route = cheapest_route(query)
-    n_lines, length = route.oriented(*shape_of(query))
-    if route.mirrored:
+    course = cheapest_course(query)
+    n_lines, length = course.oriented(*shape_of(query))
+    if course.mirrored:
         side = min(max(n_lines // (8 * LANES), 2) * LANES, _CHUNK_SIDE)
-        return route._replace(grain=(side, side))
+        return course._replace(grain=(side, side))
     # Equal pieces, because Zarr pads the last to full size.
     n_pieces = max(-(-length * LANES // _CHUNK_SIDE**2), 1)
-    return route._replace(grain=(LANES, max(-(-length // n_pieces), 1)))
+    return course._replace(grain=(LANES, max(-(-length // n_pieces), 1)))
 
 
 def _check_destination(path: Path, kind: type[Store], overwrite: bool) -> None:

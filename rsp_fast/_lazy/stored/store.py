@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..streaming import Route, Tile
+from ..streaming import Course, Tile
 from .record import Record
 
 
@@ -17,9 +17,9 @@ class Store(ABC):
     """A matrix on its way to ``path``. Making the object touches no file."""
 
     def __init__(
-        self, path: Path, shape: tuple[int, int], dtype: np.dtype[Any], route: Route
+        self, path: Path, shape: tuple[int, int], dtype: np.dtype[Any], course: Course
     ) -> None:
-        self.path, self.shape, self.route = path, shape, route
+        self.path, self.shape, self.course = path, shape, course
         self.dtype = dtype.newbyteorder("<")
 
     @abstractmethod
@@ -32,11 +32,11 @@ class Store(ABC):
 
     @abstractmethod
     def holds(self, n_lines: int) -> bool:
-        """Whether the first lines of the route are still there."""
+        """Whether the first lines of the course are still there."""
 
     @abstractmethod
     def write(self, tile: Tile) -> None:
-        """Write a tile of the route."""
+        """Write a tile of the course."""
 
     @abstractmethod
     def sync(self) -> None:

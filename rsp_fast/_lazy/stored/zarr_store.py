@@ -1,6 +1,6 @@
 """An uncompressed Zarr array, with the record in its attributes and the labels beside it.
 
-A chunk is one grain of the route, so none is written twice or by two tiles.
+A chunk is one grain of the course, so none is written twice or by two tiles.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..._errors import require
-from ..streaming import Route, Tile
+from ..streaming import Course, Tile
 from .record import Record
 from .store import Store, sync_file, sync_folder
 
@@ -28,11 +28,11 @@ _CHUNKS_AT_A_TIME = 8
 
 class ZarrStore(Store):
     def __init__(
-        self, path: Path, shape: tuple[int, int], dtype: np.dtype[Any], route: Route
+        self, path: Path, shape: tuple[int, int], dtype: np.dtype[Any], course: Course
     ) -> None:
-        super().__init__(path, shape, dtype, route)
+        super().__init__(path, shape, dtype, course)
         self._zarr = require("zarr", "io")
-        height, width = route.oriented(*route.grain)
+        height, width = course.oriented(*course.grain)
         self._chunks = max(min(height, shape[0]), 1), max(min(width, shape[1]), 1)
         self._chunk_bytes = math.prod(self._chunks) * dtype.itemsize
         self._unsynced: list[Path] = []
@@ -62,8 +62,8 @@ class ZarrStore(Store):
         return self._zarr.open_array(self._zarr.storage.LocalStore(self.path), mode="r+")
 
     def holds(self, n_lines: int) -> bool:
-        length = n_lines if self.route.mirrored else self.route.oriented(*self.shape)[1]
-        n_rows, n_columns = self.route.oriented(n_lines, length)
+        length = n_lines if self.course.mirrored else self.course.oriented(*self.shape)[1]
+        n_rows, n_columns = self.course.oriented(n_lines, length)
         try:
             self._open()
         except (FileNotFoundError, ValueError):
