@@ -1,18 +1,19 @@
-"""When to iterate on a graph, when to factor it, and when to refuse."""
+"""When to iterate on a graph, when to factor it, and when to refuse.
+
+Every distance call imports this, so it and ``forecast`` defer whatever is slow to import.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from .._errors import ConvergenceError
 from .._memory import format_size
-from .._solve.analysis import analysis_of
 from . import forecast
 
 if TYPE_CHECKING:
     from .._graph import Graph
-    from .._pairwise.resources import Resources
 
 Result = TypeVar("Result")
 
@@ -26,6 +27,15 @@ _BRIEF_SECONDS = 2.0
 _LONGEST_SECONDS = 3600.0
 
 
+class Memory(Protocol):
+    """The working memory that a call may use."""
+
+    @property
+    def limit(self) -> int: ...
+
+    def fits(self, size: int) -> bool: ...
+
+
 class Choice:
     """What ``solver="auto"`` does about a job of ``n_solves`` targets; None if it needs a factor.
 
@@ -35,7 +45,7 @@ class Choice:
     """
 
     def __init__(
-        self, graph: Graph, resources: Resources, n_solves: int | None, *, slopes: bool
+        self, graph: Graph, resources: Memory, n_solves: int | None, *, slopes: bool
     ) -> None:
         self._graph, self._resources = graph, resources
         self._n_solves, self._slopes = n_solves, slopes
@@ -47,6 +57,8 @@ class Choice:
         return forecast.ordering_seconds(self._graph)
 
     def _factoring_seconds(self) -> float:
+        from .._solve.analysis import analysis_of
+
         if self._is_hopeless():
             return 0.0
         work = analysis_of(self._graph).factor_work
