@@ -6,8 +6,9 @@ PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 # Few of the modules installed are ever imported, so compiling them all is wasted time.
 INSTALL := $(PIP) install --no-compile
 unexport PYTHONDONTWRITEBYTECODE
-# One BLAS thread a test process, since there is a process on every core.
-PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/python -P -m pytest \
+# One BLAS thread a test process, since there is a process on every core. The checkout must not
+# shadow an installed copy, in the tests' own subprocesses either.
+PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 PYTHONSAFEPATH=1 $(BIN)/python -m pytest \
 	-n auto --maxprocesses 8 --dist worksteal
 PROPERTY_TESTS ?= tests/measures tests/flows
 
@@ -44,11 +45,12 @@ check-wheel: sdist
 check-git:
 	PYTHON=$(PYTHON) bash .ci/check-install "git+file://$(CURDIR)"
 
-# With Python 3.11: the oldest versions have no wheels for later ones.
+# With Python 3.11: the oldest versions have no wheels for later ones. Some warn as they are
+# compiled, so pip compiles them ahead of the tests.
 check-oldest: sdist
 	$(PYTHON) -m venv --clear build/oldest
 	$(BIN)/python .ci/oldest.py > build/oldest/floors.txt
-	build/oldest/bin/pip install --quiet --no-compile -c build/oldest/floors.txt "$$(ls dist/*.tar.gz)[test]"
+	build/oldest/bin/pip install --quiet -c build/oldest/floors.txt "$$(ls dist/*.tar.gz)[test]"
 	$(subst $(BIN),build/oldest/bin,$(PYTEST)) $(or $(ARGS),tests)
 
 # Linux and GCC. The instrumented copy goes in build/asan, ahead of the checkout on the path.

@@ -49,8 +49,7 @@ def arc_passages(
 
         n_threads = resources.n_threads(held, passages.workspace_bytes() + measure.repair_bytes())
         targets = np.sort(analysis.position[destinations])
-        # Found now, so that the diagonal's digits do not depend on which thread asks first.
-        measure.terms(targets, as_targets=True)
+        measure.expect_targets(targets)
         total = sum_over_targets(part, targets, LANES, n_threads, resources)
         return passages.in_order(total[:-1]), float(total[-1])
 

@@ -11,7 +11,7 @@ from .._errors import warn_of_overflow
 from .._graph import Graph, as_graph
 from .._iterative.choice import SOLVERS, Choice
 from .._pairwise.resources import Resources
-from .._solve.classes import nearest_of
+from .._solve.classes import reaching
 from .._solve.numbers import Numbers
 from .._solve.pattern import Pattern
 from .._solve.potentials import Reduced, on_absorbing_walk
@@ -61,7 +61,7 @@ def route(
     theta = checked_number(theta, "theta")
     start, end = graph._position(source, "source"), graph._position(target, "target")
     solver, resources = checked_choice(solver, "solver", SOLVERS), Resources(memory_limit)
-    if nearest_of(Pattern.of(graph.affinity), np.array([end]))[start] < 0:
+    if not reaching(Pattern.of(graph.affinity), end)[start]:
         raise ValueError(
             f"target {target!r} cannot be reached from source {source!r}; "
             "graph.largest_component() keeps nodes that all reach each other"

@@ -31,11 +31,10 @@ def on_shared_walk(
     """``job(walk, held bytes)``, in the arithmetic that it needs."""
     build = partial(factored, graph, theta, resources, slopes=slopes, slack=slack)
 
-    def direct(_: object = None) -> Result:
+    def direct() -> Result:
         return Adaptive(lambda wide: build(wide=wide)).run(lambda prepared: job(*prepared))
 
-    # With no iterative way to offer, the choice only refuses a hopeless factor early.
-    return Choice(graph, resources, None, slopes=slopes).run(direct, direct, 0)
+    return Choice(graph, resources, None, slopes=slopes).run_factored(direct)
 
 
 def sum_over_targets(

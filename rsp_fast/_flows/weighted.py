@@ -41,8 +41,7 @@ def weighted_passages(
         sources = start[order, None]
         if proximity is not None:
             measure = ExpectedCost(walk, symmetric=False)
-            # Found now, so that the diagonal's digits do not depend on which thread asks first.
-            measure.terms(targets, as_targets=True)
+            measure.expect_targets(targets)
             each += measure.repair_bytes() + panel_bytes(len(order), 3)
 
         def attempt(positions: Integers, workspace: Workspace) -> Floats:

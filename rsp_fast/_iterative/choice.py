@@ -97,6 +97,18 @@ class Choice:
             except (ConvergenceError, MemoryError):
                 pass
             self._rivals = [other for other in self._rivals if other != rival]
+        try:
+            return self.run_factored(direct, is_factors_fault)
+        except MemoryError:
+            if self._n_solves is None or self._no_factor is None:
+                raise
+        self._check_time(n_solves)
+        return iterative(None)
+
+    def run_factored(
+        self, direct: Callable[[], Result], is_factors_fault: Callable[[], bool] = lambda: True
+    ) -> Result:
+        """Refuses a hopeless factor before the graph is ordered."""
         if not self._is_hopeless():
             try:
                 return direct()
@@ -104,10 +116,7 @@ class Choice:
                 if not is_factors_fault():
                     raise
                 self._no_factor = str(error)
-        if self._n_solves is None:
-            raise MemoryError(f"{self._no_factor}. This needs the factor; {WITHOUT_A_FACTOR}")
-        self._check_time(n_solves)
-        return iterative(None)
+        raise MemoryError(f"{self._no_factor}. This needs the factor; {WITHOUT_A_FACTOR}")
 
     def _check_time(self, n_solves: int) -> None:
         seconds = n_solves * forecast.target_seconds(self._graph, slopes=self._slopes)

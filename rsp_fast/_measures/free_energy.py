@@ -17,13 +17,12 @@ import numpy as np
 from .._errors import warn_of_overflow
 from .._simd import Lanes, fma, where
 from .._solve.arithmetic import check_range
-from .._solve.factor import Factor
 from .._solve.numbers import Floats, Integers, Numbers
 from .._solve.region import Region
 from .._solve.walk import KilledWalk
 from .._solve.weights import discounted
 from .base import MAX_CANCELLATION
-from .green import RepairedMeasure
+from .green import Plan, RepairedMeasure
 from .hitting import LENGTH_OF_EXPONENT, length_of
 from .strip import Direction
 
@@ -130,7 +129,7 @@ class FreeEnergy(RepairedMeasure):
             to_ground=walk.cost_to_ground[positions],
         )
 
-    def plan(self, lane_terms: Any, other_terms: Any) -> tuple[Any, tuple[Factor, ...]]:
+    def plan(self, lane_terms: Any, other_terms: Any) -> Plan:
         """y is at most ``round_trip + u_s g_t / N_tt``, which often spares the solve for N."""
         if self._is_grounded and self.walk.analysis.is_strongly_connected:
             round_trip, to_ground, from_ground = (

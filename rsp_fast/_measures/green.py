@@ -5,11 +5,13 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._simd import LANES
+from .._solve.analysis import Analysis
 from .._solve.core_choice import expect_columns
 from .._solve.entries import are_few, diagonal_at, few_entries
 from .._solve.factor import Factor
@@ -20,11 +22,29 @@ from .._solve.walk import KilledWalk
 from .base import Measure, Request, Side, values_of
 from .strip import GreenStrip, map_terms
 
+#: A formula, and the factors whose entries it takes.
+Plan = tuple[Any, tuple[Factor, ...]]
 
-class _Details(NamedTuple):
-    positions: Any
-    terms: Any
-    memo: dict[str, Any]
+
+class _Details:
+    """What is kept about the nodes of one side."""
+
+    def __init__(self, analysis: Analysis, positions: Integers, terms: Any) -> None:
+        self._analysis, self.positions, self.terms = analysis, positions, terms
+        #: A side is paired with only one other, so one plan serves it.
+        self.plan: Plan | None = None
+
+    @cached_property
+    def as_lanes(self) -> tuple[Floats, Any]:
+        """The positions and terms, run on so that the last strip can read ``LANES`` of them."""
+        count = len(self.positions)
+        lanes = np.minimum(np.arange(count + LANES), count - 1)
+        terms = map_terms(lambda term: term[lanes], self.terms)
+        return self.positions[lanes].astype(np.float64), terms
+
+    @cached_property
+    def first_use(self) -> NDArray[np.int64]:
+        return self._analysis.first_use(self.positions)
 
 
 class GreenMeasure(Measure):
@@ -44,7 +64,7 @@ class GreenMeasure(Measure):
     def terms(self, positions: Integers, *, as_targets: bool) -> Any:
         """A named tuple of arrays. Those that only a target needs may be left as zeros."""
 
-    def plan(self, lane_terms: Any, other_terms: Any) -> tuple[Any, tuple[Factor, ...]]:
+    def plan(self, lane_terms: Any, other_terms: Any) -> Plan:
         """The formula and the factors for pairs of these nodes."""
         return self.formula, self.factors
 
@@ -65,47 +85,42 @@ class GreenMeasure(Measure):
             size += expect_columns(factor, n_lanes, threads_for, size)
         return size
 
+    def expect_targets(self, positions: Integers) -> None:
+        """Finds their diagonal now, so that its digits do not depend on which thread asks first."""
+        self.terms(positions, as_targets=True)
+
     def side(self, nodes: Integers, *, as_targets: bool) -> Side:
         positions = self.walk.analysis.position[nodes]
         terms = self.terms(positions, as_targets=as_targets or self.symmetric)
-        return Side(nodes, _Details(positions, terms, {}))
+        return Side(nodes, _Details(self.walk.analysis, positions, terms))
 
     def strips(self, request: Request, workspace: dict[Any, Any]) -> Iterator[Any]:
         inward = self.symmetric or request.lanes_are_targets
         outward = self.symmetric or not request.lanes_are_targets
         own, others = request.lanes.details, request.others.details
-        if "plan" not in own.memo:  # a side is paired with only one other
-            own.memo["plan"] = self.plan(own.terms, others.terms)
-        plan = own.memo["plan"]
+        own.plan = plan = own.plan or self.plan(own.terms, others.terms)
         for begin in range(request.begin, request.end, LANES):
             yield self._strip(request, plan, begin, inward, outward, workspace)
 
     def _strip(
-        self, request: Request, plan: tuple[Any, tuple[Factor, ...]], begin: int,
+        self, request: Request, plan: Plan, begin: int,
         inward: bool, outward: bool, workspace: dict[Any, Any],
     ) -> GreenStrip:  # fmt: skip
         own, others = request.lanes.details, request.others.details
         analysis, (formula, factors) = self.walk.analysis, plan
         rows, positions = others.positions, own.positions[begin : min(begin + LANES, request.end)]
-        if "as lanes" not in own.memo:
-            count = len(own.positions)
-            lanes = np.minimum(np.arange(count + LANES), count - 1)
-            terms = map_terms(lambda term: term[lanes], own.terms)
-            own.memo["as lanes"] = own.positions[lanes].astype(np.float64), terms
-        lane_rows, lane_terms = own.memo["as lanes"]
+        lane_rows, lane_terms = own.as_lanes
         singly = are_few(analysis, len(rows) + len(own.positions))
         if singly:  # the panel then has a row for each of the others, not for each position
             lane_rows = np.array([[*rows, node].index(node) for node in lane_rows], np.float64)
             rows = np.array([[*rows].index(node) for node in rows], np.int32)
-        elif "first_use" not in others.memo:
-            others.memo["first_use"] = analysis.first_use(rows)
 
         def solved(index: int, transposed: bool) -> Numbers:
             factor = factors[index].transposed if transposed else factors[index]
             if singly:
                 return few_entries(factor, others.positions, positions)
             panel = kept_panel(workspace, (index, transposed and inward), factor)
-            wanted = Wanted(others.memo["first_use"], request.n_others)
+            wanted = Wanted(others.first_use, request.n_others)
             return solve_columns(factor, positions, wanted, panel)
 
         mirrored = inward and outward and self.mirrored
@@ -132,7 +147,7 @@ class RepairedMeasure(GreenMeasure):
         analysis = self.walk.analysis
         positions = np.arange(analysis.n_nodes, dtype=np.int32)
         terms = self.terms(positions, as_targets=False)
-        return Side(analysis.order, _Details(positions, terms, {}))
+        return Side(analysis.order, _Details(self.walk.analysis, positions, terms))
 
     def repair_bytes(self) -> int:
         n_nodes = self.walk.analysis.n_nodes

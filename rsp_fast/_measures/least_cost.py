@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.sparse import csgraph, csr_array
+from scipy import sparse
 
 from .._errors import warn_of_overflow
 from .._simd import LANES
@@ -30,7 +30,7 @@ class LeastCost(Measure):
         self._costs = Pattern.of(graph.cost).matrix(graph.cost.data / self._unit)
 
     @cached_property
-    def _reversed(self) -> csr_array:
+    def _reversed(self) -> sparse.csr_array:
         return self._costs.T.tocsr() if self._directed else self._costs
 
     def workspace_bytes(self, width: int, n_others: int) -> int:
@@ -42,8 +42,8 @@ class LeastCost(Measure):
     def strips(self, request: Request, workspace: dict[Any, Any]) -> Iterator[ReadyStrip]:
         others = request.others.nodes[: request.n_others]
 
-        def from_lanes(costs: csr_array, lanes: Integers) -> Floats:
-            found = csgraph.dijkstra(costs, indices=lanes).T[others]
+        def from_lanes(costs: sparse.csr_array, lanes: Integers) -> Floats:
+            found = sparse.csgraph.dijkstra(costs, indices=lanes).T[others]
             return np.ascontiguousarray(found[:, padded(np.arange(len(lanes)))])
 
         for begin in range(request.begin, request.end, LANES):

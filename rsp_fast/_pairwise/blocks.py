@@ -71,6 +71,7 @@ def fill_block(
     # In a triangle the last strips are the longest, and must not be left to one thread.
     tasks = _tasks(len(lane_nodes), len(other_nodes), width, n_threads)[:: -1 if triangle else 1]
     overflowed = False
+    resources.before_writing()
     with closing(in_order(fill, tasks, n_threads, ahead=8)) as results:
         for done, overflows in results:
             progress.advance(done)

@@ -16,7 +16,7 @@ from .._iterative.guess import WIDTH
 from .._solve.numbers import Floats, Integers
 from .._threads import Workspace, in_order
 from .blocks import Block
-from .problem import Problem
+from .problem import UnfactoredProblem
 from .progress import Progress
 from .resources import Resources
 
@@ -28,16 +28,10 @@ _LEAST_ARCS_FOR_THREADS = 10_000
 _TILE = 256
 
 
-class UnfactoredProblem(Problem):
-    """A problem that holds no factor of its own."""
-
-    def __init__(self, query: Query, resources: Resources) -> None:
-        self._query, self.resources = query, resources
-
-
 class IterativeProblem(UnfactoredProblem):
     def __init__(self, query: Query, resources: Resources) -> None:
-        super().__init__(query, resources)
+        super().__init__(resources)
+        self._query = query
         self._columns: Columns | None = None
         self._lock = threading.Lock()
 

@@ -50,7 +50,6 @@ class Problem:
             start = bar.done
 
             def fill(prepared: Prepared) -> None:
-                self.resources.before_writing()
                 bar.rewind(start)
                 measure, held = prepared.measure, prepared.held + reserved
                 if _takes_kernel_writes(out):
@@ -120,6 +119,13 @@ class Problem:
                 out[part, :] = block(part, slice(None))
             else:
                 out[:, part] = block(slice(None), part)
+
+
+class UnfactoredProblem(Problem):
+    """A problem that holds no factor of its own."""
+
+    def __init__(self, resources: Resources) -> None:
+        self.resources = resources
 
 
 def _takes_kernel_writes(out: Any) -> bool:

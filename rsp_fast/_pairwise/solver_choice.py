@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,12 +12,12 @@ from .._arguments import checked_choice
 from .._iterative.choice import SOLVERS, WITHOUT_A_FACTOR, Choice
 from .._solve.numbers import Integers
 from .._solve.walk import factor_bytes
-from .iterated import IterativeProblem, UnfactoredProblem
-from .problem import Problem
+from .problem import Problem, UnfactoredProblem
 from .progress import Progress
 from .resources import Resources
 
 if TYPE_CHECKING:
+    from .iterated import IterativeProblem
     from .query import Query
 
 _ITERATIVE_MEASURES = ("free_energy", "rsp")
@@ -35,11 +36,21 @@ def _choice_for(query: Query, resources: Resources) -> Choice:
     return Choice(query.graph, resources, n_solves, slopes=query.measure == "rsp")
 
 
+def _iterative_problem(query: Query, resources: Resources) -> IterativeProblem:
+    from .iterated import IterativeProblem  # most programs never need its many kernels
+
+    return IterativeProblem(query, resources)
+
+
 class _AutoProblem(UnfactoredProblem):
     def __init__(self, query: Query, direct: Problem) -> None:
-        super().__init__(query, direct.resources)
-        self._direct, self._iterative = direct, IterativeProblem(query, direct.resources)
+        super().__init__(direct.resources)
+        self._query, self._direct = query, direct
         self._choice = _choice_for(query, direct.resources)
+
+    @cached_property
+    def _iterative(self) -> IterativeProblem:
+        return _iterative_problem(self._query, self.resources)
 
     def spare_bytes(self, n_others: int) -> int:
         return self._choice.run(
@@ -104,7 +115,7 @@ def chosen_problem(query: Query, direct: Problem) -> Problem:
     solver = _settled_solver(query)
     if solver == "auto":
         return _AutoProblem(query, direct)
-    return direct if solver == "direct" else IterativeProblem(query, direct.resources)
+    return direct if solver == "direct" else _iterative_problem(query, direct.resources)
 
 
 def will_iterate(query: Query) -> bool:

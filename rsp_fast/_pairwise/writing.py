@@ -74,11 +74,12 @@ def write_strip(
     doubts = overflows = 0
     for start in range(0, n_others, TILE_ROWS):
         height = min(TILE_ROWS, n_others - start)
+        # The pieces are too short and too far apart for the processor to foresee. Those of a
+        # column each lie on another page: asked for together, their addresses are found together.
+        for row in range(height if as_columns else 0):
+            _prefetch_row(out, (start + row) * out.shape[1] + first)
         for row in range(height):
-            # These are too short and too far apart for the processor to foresee.
             _prefetch_strip(strip, min(start + row + _ROWS_AHEAD, n_others - 1))
-            if as_columns:
-                _prefetch_row(out, (start + row) * out.shape[1] + first)
             if as_rows:
                 _prefetch_row(out, (first + row) * out.shape[1] + start + TILE_ROWS)
             doubt = copy_entries(strip, start + row, tile, row)

@@ -5,12 +5,14 @@ from __future__ import annotations
 import hashlib
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import event
+from numba.core import caching, event
+from numba.core.runtime import rtsys
 
 from .._errors import is_watched
 
@@ -39,6 +41,26 @@ class _Announcer(event.Listener):
 event.register("numba:compile", _Announcer())
 
 
+class _Unrefreshed:
+    """A Numba context that starts the runtime, but does not import all that Numba can compile."""
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def refresh(self) -> None:
+        rtsys.initialize(self._context)
+
+
+class _QuickCache(caching.FunctionCache):
+    """Saves a new process half a second."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        return super().load_overload(sig, _Unrefreshed(target_context))
+
+
 @cache
 def _source_digest(folder: str) -> str:
     """Of every file that can put code or a constant into a kernel in this folder."""
@@ -54,10 +76,10 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a loop that is called from Python and releases the GIL."""
     # Numba names a cache file after the function, and misses edits to callees in other files.
     function.__qualname__ += "_" + _source_digest(Path(function.__code__.co_filename).parent.name)
-    try:
-        return numba.njit(function, cache=True, **_OPTIONS)
-    except RuntimeError:  # nowhere to write a cache
-        return numba.njit(function, **_OPTIONS)
+    dispatcher: Any = numba.njit(function, **_OPTIONS)
+    with suppress(RuntimeError):  # nowhere to write a cache
+        dispatcher._cache = _QuickCache(function)
+    return dispatcher
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:

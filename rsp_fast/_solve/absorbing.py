@@ -10,7 +10,7 @@ import numpy as np
 
 from .analysis import analysis_of
 from .arithmetic import check_range
-from .classes import nearest_of
+from .classes import reaching
 from .factor import factorise
 from .numbers import Floats, Numbers
 from .weights import arc_weights, discounted, usable_theta, weights_of
@@ -35,7 +35,7 @@ class AbsorbingWalk:
         symmetric = cost is None and not graph.directed
         cost = graph.cost.data if cost is None else cost
         #: Whether the target can be reached from each node.
-        self.arrives = nearest_of(pattern, np.array([target])) >= 0
+        self.arrives = reaching(pattern, target)
         #: The arcs that some walk to the target takes.
         self.live = self.arrives[self.heads] & (self.tails != target)
         self.cost = np.where(self.live, cost, 0.0)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csgraph
+from scipy import sparse
 
 from .numbers import Integers
 from .pattern import Pattern
@@ -16,7 +16,7 @@ from .pattern import Pattern
 def closed_classes(pattern: Pattern) -> NDArray[np.int32]:
     """Each node's closed class, numbered from 0, or -1 for a transient node."""
     matrix = pattern.matrix(np.ones(len(pattern.indices)))
-    count, component = csgraph.connected_components(matrix, connection="strong")
+    count, component = sparse.csgraph.connected_components(matrix, connection="strong")
     if count == 1:
         return np.asarray(component, np.int32)
     leaving = component[pattern.tails()]
@@ -25,12 +25,22 @@ def closed_classes(pattern: Pattern) -> NDArray[np.int32]:
     return np.where(closed, np.cumsum(closed) - 1, -1).astype(np.int32)[component]
 
 
+def reaching(pattern: Pattern, target: int) -> NDArray[np.bool_]:
+    """Whether each node can reach the target."""
+    reverse = pattern.matrix(np.ones(len(pattern.indices))).T.tocsr()
+    reaches = np.zeros(pattern.n_nodes, bool)
+    reaches[sparse.csgraph.breadth_first_order(reverse, target, return_predecessors=False)] = True
+    return reaches
+
+
 def nearest_of(pattern: Pattern, targets: Integers) -> Integers:
     """For each node, one of ``targets`` that it can reach, or a negative number."""
     if len(targets) == 0:
         return np.full(pattern.n_nodes, -1)
     reverse = pattern.matrix(np.ones(len(pattern.indices))).T.tocsr()
-    return csgraph.dijkstra(reverse, indices=targets, min_only=True, return_predecessors=True)[2]
+    return sparse.csgraph.dijkstra(
+        reverse, indices=targets, min_only=True, return_predecessors=True
+    )[2]
 
 
 def reaches_several(pattern: Pattern, class_of: Integers) -> NDArray[np.bool_]:

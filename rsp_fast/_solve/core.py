@@ -8,6 +8,7 @@ that many stored columns.
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -116,3 +117,11 @@ class Core:
             self._rows, self._inverse, self._smallest, panel, counts, picks, entries, columns, tile
         ):
             raise OutOfRange
+
+
+@dataclass
+class KeptCore:
+    """What a factor's ``findings`` hold of its core."""
+
+    core: Core | None = None
+    n_bytes: int = 0

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from .._simd import LANES, aligned_empty
 from .._threads import Workspace, in_order
 from .analysis import Analysis
-from .core import Core
+from .core import Core, KeptCore
 from .factor import Factor
 from .numbers import Numbers
 from .panels import Wanted, kept_panel, solve_columns
@@ -33,6 +34,12 @@ class _Candidate(NamedTuple):
     saving: float
 
 
+@dataclass
+class _Demand:
+    n_columns: int = 0
+    candidates: list[_Candidate] | None = None
+
+
 def expect_columns(
     factor: Factor, n_columns: int, threads_for: Callable[[int], int], held: int
 ) -> int:
@@ -40,20 +47,20 @@ def expect_columns(
 
     ``threads_for(bytes)`` gives the threads to build it with, or 0 if it does not fit.
     """
-    memo, analysis = factor.memo, factor.analysis
-    memo["columns"] = n_columns = memo.get("columns", 0) + max(n_columns, LANES)
-    if "core" not in memo and n_columns * analysis.n_entries >= _WORTH_ASKING:
-        if "candidates" not in memo:
-            memo["candidates"] = _candidates(analysis)
-        n_panels = n_columns / LANES
-        for each in sorted(memo["candidates"], key=lambda c: c.building - n_panels * c.saving):
+    demand, kept = factor.findings(_Demand), factor.findings(KeptCore)
+    demand.n_columns += max(n_columns, LANES)
+    if kept.core is None and demand.n_columns * factor.analysis.n_entries >= _WORTH_ASKING:
+        if demand.candidates is None:
+            demand.candidates = _candidates(factor.analysis)
+        n_panels = demand.n_columns / LANES
+        for each in sorted(demand.candidates, key=lambda c: c.building - n_panels * c.saving):
             n_bytes = 8 * factor.upper.n_planes * len(each.rows) * (len(each.rows) + 7 * LANES)
             if n_panels * each.saving > 2 * each.building and (
                 n_threads := threads_for(held + n_bytes)
             ):
-                memo["core"], memo["core bytes"] = _core(factor, each, n_threads), n_bytes
+                kept.core, kept.n_bytes = _core(factor, each, n_threads), n_bytes
                 break
-    return memo.get("core bytes", 0)
+    return kept.n_bytes
 
 
 def _candidates(analysis: Analysis) -> list[_Candidate]:

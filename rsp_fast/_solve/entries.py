@@ -6,6 +6,8 @@ s's in the transpose. Only the common part of the two paths counts.
 
 from __future__ import annotations
 
+from dataclasses import dataclass, field
+
 import numpy as np
 
 from .._native import substitution
@@ -25,13 +27,22 @@ _SWEEP_WORK = 16
 _CALL_WORK = 1e5
 
 
+@dataclass
+class _Found:
+    recent_paths: dict[int, tuple[Integers, Numbers]] = field(default_factory=dict)
+    #: Zero where it is not known yet.
+    diagonal: Numbers | None = None
+    diagonal_work: float = 0.0
+
+
 def are_few(analysis: Analysis, n_nodes: int) -> bool:
     return n_nodes <= _FEW_NODES < analysis.n_nodes and analysis.n_entries >= _LARGE_FACTOR
 
 
 def _path(factor: Factor, position: int) -> tuple[Integers, Numbers]:
     """The positions from this one's supernode to its root, and the forward solve on them."""
-    recent = factor.memo.get("paths", {})
+    found = factor.findings(_Found)
+    recent = found.recent_paths
     if position not in recent:
         structure = factor.analysis.structure
         supernodes = [structure.supernode_of[position]]
@@ -46,7 +57,7 @@ def _path(factor: Factor, position: int) -> tuple[Integers, Numbers]:
             )
         # A new dictionary each time, since other threads may be reading the old one.
         recent = dict([*recent.items()][-_FEW_NODES:]) | {position: (rows, check_range(vector))}
-        factor.memo["paths"] = recent
+        found.recent_paths = recent
     return recent[position]
 
 
@@ -76,27 +87,28 @@ def diagonal_at(factor: Factor, positions: Integers) -> Numbers:
     """From the entries' own paths, until that has taken as long as selected inversion would."""
     analysis = factor.analysis
     # What was found once is kept, so that threads which ask again get the same digits.
-    known = factor.memo.get("known diagonal")
+    found = factor.findings(_Found)
+    known = found.diagonal
     if known is not None and known.value[positions].all():
         return known.take(positions)
     if not factor.has_diagonal:
         inversion = analysis.factor_work + 30 * analysis.n_entries
-        work = factor.memo.get("diagonal work", 0.0)
+        work = found.diagonal_work
         n_panels = -(-len(positions) // LANES)
         if are_few(analysis, len(positions)):
             work += len(positions) * (_CALL_WORK + 4 * analysis.factor_work ** (2 / 3))
         elif (work := work + n_panels * _CALL_WORK) < inversion:
             work += n_panels * _SWEEP_WORK * analysis.path_entries(positions[:LANES])
-        factor.memo["diagonal work"] = work
+        found.diagonal_work = work
         if work < inversion:
-            found = _diagonal_from_paths(factor, positions)
+            entries = _diagonal_from_paths(factor, positions)
             if known is None:
-                known = factor.memo["known diagonal"] = found.zeros_like(analysis.n_nodes)
+                known = found.diagonal = entries.zeros_like(analysis.n_nodes)
             # The values go in last, since they say what is known.
-            for plane, new in zip(known[::-1], found[::-1], strict=True):
+            for plane, new in zip(known[::-1], entries[::-1], strict=True):
                 if plane is not None:
                     plane[positions] = new
-            return found
+            return entries
     return factor.diagonal.take(positions)
 
 

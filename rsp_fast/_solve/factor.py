@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,8 @@ from .arithmetic import (
 )
 from .blas import single_threaded_blas
 from .numbers import Numbers
+
+Findings = TypeVar("Findings")
 
 
 class Diverged(ArithmeticError):
@@ -37,8 +39,13 @@ class Factor:
         self.lower = lower
         self.inverse_pivot = inverse_pivot
         self.limits = limits
-        #: What other modules have worked out about this matrix.
-        self.memo: dict[Any, Any] = {}
+        self._transposed: Factor | None = None
+        self._diagonal: Numbers | None = None
+        self._findings: dict[type, Any] = {}
+
+    def findings(self, kind: type[Findings]) -> Findings:
+        """The one instance of ``kind`` in which a shortcut keeps what it knows of this matrix."""
+        return self._findings.get(kind) or self._findings.setdefault(kind, kind())
 
     @property
     def symmetric(self) -> bool:
@@ -48,8 +55,11 @@ class Factor:
     def transposed(self) -> Factor:
         if self.symmetric:
             return self
-        other = Factor(self.analysis, self.lower, self.upper, self.inverse_pivot, self.limits)
-        return self.memo.setdefault("transposed", other)
+        if self._transposed is None:
+            self._transposed = Factor(
+                self.analysis, self.lower, self.upper, self.inverse_pivot, self.limits
+            )
+        return self._transposed
 
     def values_only(self) -> Factor:
         upper = self.upper.values_only()
@@ -97,19 +107,20 @@ class Factor:
         row = np.arange(analysis.n_nodes) - structure.first[supernode]
         size = structure.row_start[supernode + 1] - structure.row_start[supernode]
         diagonal = rows.take(structure.block_start[supernode] + row * (size + 1))
-        self.memo["diagonal"] = check_range(diagonal)
+        self._diagonal = check_range(diagonal)
         return rows, columns
 
     @property
     def diagonal(self) -> Numbers:
         """By selected inversion, which briefly takes as much memory as the factor."""
-        if not self.has_diagonal:
+        if self._diagonal is None:
             self.selected_inverse()
-        return self.memo["diagonal"]
+        assert self._diagonal is not None
+        return self._diagonal
 
     @property
     def has_diagonal(self) -> bool:
-        return "diagonal" in self.memo
+        return self._diagonal is not None
 
 
 class Factorisation(NamedTuple):

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from .._simd import LANES, aligned_empty
 from .analysis import Analysis
 from .arithmetic import Limits, OutOfRange, Slack
+from .core import KeptCore
 from .factor import Factor
 from .numbers import Integers, Numbers
 from .sweeps import BACKWARD, FORWARD, SET, UNIT_VECTORS, sweep
@@ -55,7 +56,7 @@ def padded(values: Integers) -> Integers:
 def solve_columns(factor: Factor, positions: Integers, wanted: Wanted, panel: Numbers) -> Numbers:
     """Fill lane k of the wanted rows with the factor's column ``positions[k]``."""
     positions = np.ascontiguousarray(padded(positions), np.int32)
-    core = factor.memo.get("core")
+    core = factor.findings(KeptCore).core
     if core is None:
         marks = np.zeros(len(wanted.first_use), np.int8)
         return _sweep(factor, UNIT_VECTORS | FORWARD | BACKWARD, positions, marks, wanted, panel)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csgraph
+from scipy import sparse
 
 from .._errors import AccuracyWarning, warn
 from .absorbing import AbsorbingWalk
@@ -61,7 +61,7 @@ def on_absorbing_walk(
 
 def _reduced(walk: AbsorbingWalk) -> Reduced:
     costs = walk.pattern.matrix(walk.graph.cost.data)
-    least = csgraph.dijkstra(costs.T.tocsr(), indices=walk.target)
+    least = sparse.csgraph.dijkstra(costs.T.tocsr(), indices=walk.target)
     least[np.isinf(least)] = 0
     before, after = least[walk.tails], least[walk.heads]
     step = after - before

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.sparse import csgraph
+from scipy import sparse
 
 from .analysis import Analysis, analysis_of
 from .arithmetic import SMALLEST_ENTRY, SMALLEST_SOLUTION, Limits, OutOfRange, Slack, check_range
@@ -92,7 +92,7 @@ class KilledWalk:
         if analysis.factor_work < max(1000 * len(cost), 1e8):
             return False
         costs = analysis.pattern.matrix(cost)
-        least = csgraph.dijkstra(costs, indices=analysis.order[0])
+        least = sparse.csgraph.dijkstra(costs, indices=analysis.order[0])
         smallest = Limits.of(slack if slack is Slack.UNDERFLOW else Slack.NONE, 1.0).solution
         return bool(self.theta * float(least[least < np.inf].max()) > -np.log(smallest))
 

@@ -138,11 +138,7 @@ def test_a_signal_leaves_the_old_file_and_no_draft(run, monkeypatch, stop):
     Path("out.csv").write_text("old")
     before = sorted(os.listdir())
     monkeypatch.setattr(matrices, "label_text", lambda _: signal.raise_signal(stop))
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
-    try:
-        status, _, err = run("distance TOWNS --theta 1 -o out.csv")
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    status, _, err = run("distance TOWNS --theta 1 -o out.csv")
     assert status == 128 + stop
     assert err.splitlines()[1:] == ["rsp-fast: interrupted"] * (stop == signal.SIGINT)
     assert (sorted(os.listdir()), Path("out.csv").read_text()) == (before, "old")

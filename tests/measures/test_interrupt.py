@@ -27,15 +27,6 @@ class InterruptingSink:
             signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 
 
-@pytest.fixture
-def _default_handler():
-    # A test run in the background inherits an ignored SIGINT.
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, previous)
-
-
-@pytest.mark.usefixtures("_default_handler")
 @pytest.mark.parametrize("n_jobs", [1, 2])
 @pytest.mark.parametrize("function", ["free_energy_distance", "rsp_dissimilarity"])
 def test_interrupt_cancels_the_remaining_blocks(function, n_jobs):

@@ -1,7 +1,8 @@
-"""What a server needs: concurrent callers, a fork after use, and many calls without a leak."""
+"""What a server needs: a quick start, concurrent callers, a fork after use, and no leak."""
 
 import gc
 import multiprocessing
+import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -95,3 +96,18 @@ def test_a_thousand_calls_leave_nothing_behind():
     assert resident < 4e6
     assert objects < 500  # fewer than one a call
     assert threads <= 0
+
+
+def test_a_new_process_loads_the_kernels_and_little_else():
+    rsp.free_energy_distance(sparse_grid(SIDE), 0.1)
+    program = f"""if True:
+        import sys, numpy as np, rsp_fast as rsp
+        graph = rsp.Graph.from_raster(np.ones(({SIDE}, {SIDE})), kind="conductance")
+        assert "numba" not in sys.modules
+        rsp.free_energy_distance(graph, 0.1)
+        print(*sys.modules)
+    """
+    loaded = set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
+    assert "rsp_fast._solve.sweeps" in loaded
+    # Numba imports the first as soon as it compiles anything.
+    assert loaded.isdisjoint({"numba.np.arraymath", "rsp_fast._iterative.columns"})
