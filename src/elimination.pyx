@@ -9,10 +9,11 @@ one array.
 from libc.math cimport fabs
 from libc.stdint cimport int32_t, int64_t
 
-from blocks cimport Block, add_product, block_of, corner, gather, scatter
+from blocks cimport Block, block_of, corner, gather, scatter
 from layout cimport Front, Layout, front_of, heed_interrupt, layout_of, locate
 from number cimport (EXPONENT_UNIT, SLOPE_HEADROOM, Number, Planes, any_below, load, make,
                      normalise, planes_of, plus, power_of_two, reciprocal, store, times, zero_of)
+from products cimport add_product
 
 import numpy as np
 

@@ -11,10 +11,10 @@ non-negative. Side 0 of a pair is U and Z[P, :]; side 1 is the transposes of L a
 
 from libc.stdint cimport int32_t, int64_t
 
-from blocks cimport (Block, add_product, add_product_transposed, block_of, corner, gather,
-                     transpose)
+from blocks cimport Block, block_of, corner, gather, transpose
 from layout cimport Front, Layout, front_of, heed_interrupt, layout_of, locate
 from number cimport Planes, any_below, load, planes_of, store
+from products cimport add_product, add_product_transposed
 
 import numpy as np
 

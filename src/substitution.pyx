@@ -2,9 +2,10 @@
 
 from libc.stdint cimport int32_t, int64_t
 
-from blocks cimport add_product, block_of, corner
+from blocks cimport block_of, corner
 from layout cimport Front, Layout, front_of, layout_of
 from number cimport Number, Planes, advanced, load, planes_of, plus, store, times
+from products cimport add_product
 
 import numpy as np
 
