@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ._graph import as_graph
 from ._graph.checks import as_floats, first_invalid
-from ._lazy.matrix import LazyMatrix
-from ._lazy.pairwise import pairwise
+
+if TYPE_CHECKING:
+    from ._lazy.matrix import LazyMatrix
 
 Proximity = Callable[[np.ndarray], Any]
 
@@ -66,6 +67,8 @@ def connected_habitat(
     >>> rsp.landscape.connected_habitat(graph, 0.1, quality, proximity=lambda d: 0.5**d).round(6)
     array([2., 5., 9.])
     """
+    from ._lazy.pairwise import pairwise  # the rest of `landscape` needs neither solver nor Numba
+
     graph = as_graph(graph)
     if not (proximity is None or callable(proximity)):
         raise ValueError(

@@ -9,9 +9,11 @@ import numpy as np
 from ._graph import Graph, as_graph
 from ._graph.cells import cell_labels
 from ._graph.checks import as_floats, first_invalid
-from ._graph.raster import as_raster, with_georeference
+from ._graph.raster import as_raster
 from ._habitat import connected_habitat
-from ._io.raster import read_raster, write_raster
+from ._io.write_raster import write_raster
+from ._raster.array import with_georeference
+from ._raster.read import read_raster
 
 __all__ = ["cells_at", "connected_habitat", "landmarks", "read_raster", "write_raster"]
 

@@ -10,13 +10,14 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from .._files.paths import naming
 from .._graph import Graph
 from .._graph.cells import CellLabels
 from .._io.labels import as_integers
 from .._io.names import key
 from .messages import counted
 from .points import cell_by_index, cell_on_map, read_points
-from .side_files import Row, as_number, naming, read_text, split_rows
+from .side_files import Row, as_number, read_text, split_rows
 
 _CELL = re.compile(r"\(?\s*(-?\d+)\s*[,;: ]\s*(-?\d+)\s*\)?")
 _PLACE = re.compile(r"x=([^,\s]+)[,\s]+y=(\S+)", re.IGNORECASE)

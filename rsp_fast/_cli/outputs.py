@@ -9,7 +9,6 @@ import os
 import shutil
 import stat
 import sys
-import tempfile
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -17,6 +16,7 @@ from pathlib import Path
 from typing import TextIO
 
 from .._errors import require
+from .._files.paths import as_path, draft_of, put_in_place
 from .._memory import format_size
 
 TABLE = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz")
@@ -41,7 +41,7 @@ class Output:
     def __init__(self, args: Namespace, suffixes: tuple[str, ...], option: str = "output") -> None:
         name = getattr(args, option)
         self.name = "standard output" if name in (None, "-") else name
-        self.path = None if name in (None, "-") else Path(name).expanduser()
+        self.path = None if name in (None, "-") else as_path(name)
         # A pipe or a device is written in place: renaming would put a file where it was.
         self._in_place = self.path is None or _is_special(self.path)
         found = [end for end in suffixes if self.path and self.path.name.lower().endswith(end)]
@@ -72,7 +72,7 @@ class Output:
                 raise OSError(f"there is no folder {str(path.parent)!r}")
             if path.exists() and not os.access(path, os.W_OK):
                 raise OSError("it is read-only")
-            with _draft_of(path) as draft:
+            with draft_of(path) as draft:
                 draft.write_bytes(b"\n")
 
     def require_room(self, size: float, advice: str = "") -> None:
@@ -97,11 +97,9 @@ class Output:
     def file(self) -> Iterator[Path]:
         """A draft, which takes the output's place if the block ends well."""
         assert self.path is not None
-        with self._blamed(), _draft_of(self.path) as draft:
+        with self._blamed(), draft_of(self.path) as draft:
             yield draft
-            if self.path.exists():
-                shutil.copymode(self.path, draft)
-            os.replace(draft, self.path.resolve())
+            put_in_place(draft, self.path)
 
     @contextmanager
     def text(self) -> Iterator[TextIO]:
@@ -134,13 +132,6 @@ class Output:
             raise OSError(f"cannot write {self.name}: {error.strerror or error}") from error
 
 
-@contextmanager
-def _draft_of(path: Path) -> Iterator[Path]:
-    """In the folder where the file will be, so that renaming is atomic."""
-    with tempfile.TemporaryDirectory(prefix=".rsp-fast-", dir=path.resolve().parent) as folder:
-        yield Path(folder, path.name)
-
-
 def _is_special(path: Path) -> bool:
     if str(path).startswith(("/dev/stdout", "/dev/fd/")):  # a file that the shell has open
         return True
@@ -155,5 +146,9 @@ def _refuse_inputs(path: Path, args: Namespace) -> None:
     for option in _INPUTS if path.exists() else ():
         value = getattr(args, option, None)
         for name in value if isinstance(value, list) else [value]:
-            if isinstance(name, str) and os.path.exists(name) and path.samefile(name):
+            if isinstance(name, str) and _is_same_file(path, as_path(name)):
                 raise ValueError(f"{name!r} is an input, and would be lost; choose another name")
+
+
+def _is_same_file(path: Path, other: Path) -> bool:
+    return os.path.exists(other) and path.samefile(other)

@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from typing import Any
 
+from .._files.paths import naming
 from .._graph import Graph
 from .._graph.cells import cell_labels
 from .._io.names import key
 from ..landscape import cells_at
-from .side_files import Row, naming, numbers, split_header
+from .side_files import Row, numbers, split_header
 
 _MAP_COLUMNS = (
     ("x", "y"), ("lon", "lat"), ("long", "lat"), ("lng", "lat"), ("longitude", "latitude"),

@@ -12,11 +12,11 @@ import numpy as np
 
 import rsp_fast as rsp
 
+from .._files.paths import naming
 from .._graph.cells import CellLabels
-from ..landscape import read_raster
+from .._raster.read import read_raster
 from .messages import counted, flag_of, say
 from .nodes import Nodes
-from .side_files import naming
 
 _GRAPH_FILE_OPTIONS = ("affinity", "source_column", "target_column", "format")
 

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
+from .._files.paths import as_path
+from .._files.text import normalise
+from .._files.unpack import read_bytes
 from .._io.cells import Cells
-from .._io.text import normalise
-from .._io.unpack import read_bytes
 
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[ \t,;]*\n', re.IGNORECASE)
 
@@ -39,17 +37,8 @@ def numbers(rows: list[Row], column: int, what: str) -> list[float]:
     return replace(cells, separator=rows[0].separator).numbers(what).tolist()
 
 
-@contextmanager
-def naming(place: str) -> Iterator[None]:
-    """Put a file's or an option's name before every complaint."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{place}: {error}") from None
-
-
 def read_text(path: str) -> str:
-    return normalise(read_bytes(Path(path).expanduser()))[0].decode()
+    return normalise(read_bytes(as_path(path)))[0].decode()
 
 
 def split_rows(text: str) -> list[Row]:

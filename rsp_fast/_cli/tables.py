@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._graph import Graph
-from ..landscape import write_raster
+from .._io.write_raster import write_raster
 from .outputs import RASTER, Output
 
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")

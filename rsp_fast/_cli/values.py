@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import os
 import re
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from .._files.paths import as_path, naming
+from .._files.unpack import read_bytes
 from .._io.names import VALUE_NAMES, find, find_ends, key, listed
-from .._io.raster.geotiff import SIGNATURES
-from .._io.unpack import read_bytes
+from .._raster.geotiff import SIGNATURES
 from .reading import Input, is_raster
 from .side_files import (
     Row,
     as_number,
-    naming,
     numbers,
     read_text,
     require_width,
@@ -84,7 +83,7 @@ def node_positions(data: Input, path: str | None) -> np.ndarray | None:
 
 
 def _holds_raster(path: str) -> bool:
-    content = read_bytes(Path(path).expanduser())
+    content = read_bytes(as_path(path))
     return content.startswith(SIGNATURES) or bool(re.search(rb"(?im)^\W*ncols\b", content[:2000]))
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from .._raster.array import Georeference
 from .labels import Labels, as_integers, as_list
-from .raster import Georeference
 
 
 class CellLabels(Labels):

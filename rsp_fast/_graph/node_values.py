@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from .._raster.array import with_georeference
 from .cells import CellLabels, cell_labels
 from .checks import as_floats, first_invalid
 from .labels import Labels
 from .naming import positions_of
-from .raster import as_raster, is_path, with_georeference
+from .raster import as_raster, is_path
 
 
 def node_weights(nodes: Labels, values: Any, argument: str) -> np.ndarray:

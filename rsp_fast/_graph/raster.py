@@ -1,150 +1,28 @@
-"""Rasters in memory: values with nan for NoData, and where on the map they lie."""
+"""A raster given as an argument, be it an array or a file."""
 
 from __future__ import annotations
 
 import os
-import re
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.sparse import issparse
 
+from .._raster.array import Georeference, georeference_of, is_range_end, with_georeference
 from .checks import as_floats
 
-# The ends of the float32 and float64 ranges, which GIS programs write for NoData, often rounded
-# and often without declaring it.
-_FLOAT32_END = (3.399e38, 3.403e38)
-_FLOAT64_END = 1.69e308
-_CELL_BY_CELL = {
-    *(np.where, np.select, np.isin, np.digitize, np.nan_to_num, np.clip, np.round),
-    *(np.copy, np.empty_like, np.zeros_like, np.ones_like, np.full_like),
-}
-
-
-class Georeference(NamedTuple):
-    """``x = a column + b row + c`` and ``y = d column + e row + f``, from the raster's corner."""
-
-    transform: tuple[float, ...]  # a, b, c, d, e, f
-    crs: str | None = None  # as well-known text
-
-    @property
-    def radians_per_unit(self) -> float | None:
-        """The angular unit of a longitude/latitude system; ``None`` for any other."""
-        text = (self.crs or "").upper()
-        if re.search(r"PROJ(CS|CRS)\s*[\[(]", text):
-            return None
-        if not re.search(r"GEOG(CS|CRS)\s*[\[(]|CS\[ELLIPSOIDAL|PROJECTION\s+GEOGRAPHIC", text):
-            return None
-        return np.pi / (200 if re.search(r'UNIT\s*\[\s*"GRAD', text) else 180)
-
-    def to_cells(self, x: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
-        """Fractional rows and columns of map coordinates."""
-        a, b, c, d, e, f = self.transform
-        if b == d == 0:
-            return (y - f) / e, (x - c) / a
-        determinant = a * e - b * d
-        return (a * (y - f) - d * (x - c)) / determinant, (e * (x - c) - b * (y - f)) / determinant
-
-    def to_map(self, rows: Any, columns: Any) -> tuple[Any, Any]:
-        """Map coordinates of fractional rows and columns."""
-        a, b, c, d, e, f = self.transform
-        return a * columns + b * rows + c, d * columns + e * rows + f
-
-    def covers_same_cells(self, other: Georeference, shape: tuple[int, ...]) -> bool:
-        """Whether the two put the corners of a raster within a tenth of a cell of each other."""
-        corners = np.array([[0, 0, shape[0]], [0, shape[1], 0]])
-        return bool(np.abs(self.to_cells(*other.to_map(*corners)) - corners).max() < 0.1)
-
-
-class Raster(np.ndarray):
-    """A NumPy array that knows where it lies.
-
-    The georeference survives copies and cell-by-cell arithmetic, and follows a crop. Flips,
-    strides and other views lose it, since their cells lie elsewhere.
-    """
-
-    georeference: Georeference | None = None
-
-    @property
-    def transform(self) -> tuple[float, ...] | None:
-        return self.georeference.transform if self.georeference else None
-
-    @property
-    def crs(self) -> str | None:
-        return self.georeference.crs if self.georeference else None
-
-    def _placed_alike(self, result: Any) -> Any:
-        if type(result) in (np.ndarray, Raster) and result.shape == self.shape:
-            return with_georeference(result, self.georeference)
-        return result
-
-    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
-        if array.ndim == 0:
-            return array[()]
-        if isinstance(array, Raster) and array.georeference:
-            return array
-        if context is None or context[0].signature:  # not cell by cell
-            return np.asarray(array)
-        return self._placed_alike(array)
-
-    def __array_function__(self, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
-        result = super().__array_function__(func, types, args, kwargs)
-        return self._placed_alike(result) if func in _CELL_BY_CELL else result
-
-    def __getitem__(self, index: Any) -> Any:
-        result = super().__getitem__(index)
-        parts = (*(index if isinstance(index, tuple) else [index]), slice(None), slice(None))[:2]
-        is_crop = all(isinstance(part, slice) and part.step in (None, 1) for part in parts)
-        if self.georeference and is_crop and result.ndim == 2:
-            corner = [part.indices(n)[0] for part, n in zip(parts, self.shape, strict=True)]
-            left, top = self.georeference.to_map(*corner)
-            a, b, _, d, e, _ = self.georeference.transform
-            result.georeference = Georeference((a, b, left, d, e, top), self.crs)
-        return result
-
-    def copy(self, order: Any = "C") -> Any:
-        return self._placed_alike(super().copy(order))
-
-    def astype(self, *args: Any, **kwargs: Any) -> Any:
-        return self._placed_alike(super().astype(*args, **kwargs))
-
-    def __copy__(self) -> Any:
-        return self.copy()
-
-    def __deepcopy__(self, memo: Any) -> Any:
-        return self.copy()
-
-    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
-        return with_georeference, (np.asarray(self), self.georeference)
-
-
-def with_georeference(values: np.ndarray, georeference: Georeference | None) -> np.ndarray:
-    if georeference is None:
-        return np.asarray(values)
-    raster = np.asarray(values).view(Raster)
-    raster.georeference = georeference
-    return raster
-
-
-def georeference_of(raster: Any) -> Georeference | None:
-    return raster.georeference if isinstance(raster, Raster) else None
+# Pickled rasters and graphs may look for the first and the last of these here.
+__all__ = ["Georeference", "as_raster", "is_path", "with_georeference"]
 
 
 def is_path(raster: Any) -> bool:
     return isinstance(raster, (str, os.PathLike))
 
 
-def is_range_end(values: np.ndarray) -> np.ndarray:
-    size = np.abs(values)
-    ends_float32 = (size >= _FLOAT32_END[0]) & (size <= _FLOAT32_END[1])
-    return ends_float32 | ((size >= _FLOAT64_END) & (size < np.inf))
-
-
 def as_raster(raster: Any, argument: str) -> tuple[np.ndarray, Georeference | None]:
     """A 2-D float64 copy of an array, masked array or file, with nan for NoData."""
     if is_path(raster):
-        # Deferred: the readers import this package.
-        from .._io.raster import read_raster
+        from .._raster.read import read_raster  # a graph from an array needs no reader
 
         raster = read_raster(raster)
     if issparse(raster):

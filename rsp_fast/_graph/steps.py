@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from .._raster.array import Georeference
 from .arcs import Arcs, Pattern
 from .cells import CellLabels
 from .checks import call_on_arrays, first_invalid
 from .matrices import costs_on_pattern
-from .raster import Georeference, as_raster
+from .raster import as_raster
 from .sorting import index_type
 
 # A neighbourhood is every offset whose squared length is one of these.

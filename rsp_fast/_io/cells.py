@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import warn
+from .._files.text import shorten
 from .._graph.bulk import in_pieces
 from . import scan
-from .text import shorten
 
 MISSING = frozenset({"na", "n/a", "#n/a", "nan", "null", "none", "-"})
 SPREADSHEET_ERROR = re.compile(r"#(N/A|(DIV/0|REF|VALUE|NUM|NULL|SPILL)!|NAME\?)")

@@ -6,12 +6,12 @@ import re
 
 import numpy as np
 
+from .._files.text import line_at
 from .adjacency import read_adjacency
 from .edge_list import MAX_COLUMNS, read_edge_list, too_wide
 from .header import find_header, is_named_header
 from .listing import Listing, Request
 from .table import Table
-from .text import line_at
 
 _SAMPLE_BYTES = 2**18
 _DECLARED_SEPARATOR = re.compile(rb'"?sep=([\t -/:-@|])"?[ \t,;]*\n', re.IGNORECASE)

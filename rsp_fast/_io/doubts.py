@@ -7,10 +7,10 @@ import re
 import numpy as np
 
 from .._errors import warn
+from .._files.text import shorten
 from .cells import MISSING, SPREADSHEET_ERROR
 from .listing import Listing, option
 from .table import Table
-from .text import shorten
 
 _FEW_ROWS = 10
 

@@ -6,9 +6,9 @@ import importlib
 import re
 from pathlib import Path
 
+from .._files.text import check_guessed_labels, normalise
+from .._files.unpack import PACKED_SUFFIXES, read_bytes
 from .listing import Listing, Request, option
-from .text import check_guessed_labels, normalise
-from .unpack import PACKED_SUFFIXES, read_bytes
 
 # Format: (module, function). A reader takes the content and a Request, and returns a Listing.
 _READERS = {

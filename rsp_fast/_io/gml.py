@@ -6,9 +6,9 @@ import html
 import re
 from collections.abc import Iterator
 
+from .._files.text import shorten
 from .listing import Listing, Request
 from .records import Record, list_records
-from .text import shorten
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]"\n]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.-]*")

@@ -14,8 +14,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from .._files.unpack import damaged, too_large_unpacked, unpacked_limit
 from .listing import Listing, Request
-from .unpack import damaged, too_large_unpacked, unpacked_limit
 from .variables import Sparse, Variables, expand_pointers, list_variables
 
 _HEADER_BYTES = 128

@@ -8,8 +8,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from .._files.unpack import damaged, unzip
 from .listing import Listing, Request
-from .unpack import damaged, unzip
 from .variables import Sparse, Variables, expand_pointers, list_variables
 
 _REAL = "biuf"

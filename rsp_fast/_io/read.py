@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from .._files.paths import as_path, naming
 from .._graph import Graph, as_graph
 
 
@@ -84,7 +82,8 @@ def read_graph(
         _as_name(target, "target"),
         formats.layout_of(format),
     )
-    with _reading(path) as file:
+    file = as_path(path)
+    with naming(file.name):
         format, content, guessed = formats.load(file, format)
         listed = formats.read_listing(format, content, guessed, request)
         return build.build_graph(
@@ -122,7 +121,8 @@ def read_demand(path: str | os.PathLike[str], graph: Any) -> csr_array:
     from . import demand
 
     nodes = as_graph(graph).nodes
-    with _reading(path) as file:
+    file = as_path(path)
+    with naming(file.name):
         return demand.read_demand_matrix(file, nodes)
 
 
@@ -133,15 +133,3 @@ def _as_name(name: object, argument: str) -> str | None:
         return str(name)
     advice = "; for costs by a rule, call with_cost on the graph" * (argument == "cost")
     raise ValueError(f"{argument} must be the name or the number of a column, got {name!r}{advice}")
-
-
-@contextmanager
-def _reading(path: object) -> Iterator[Path]:
-    """Put the file's name before every complaint about it."""
-    if not isinstance(path, str | bytes | os.PathLike):
-        raise ValueError(f"path must be the name of a file, got {type(path).__name__}")
-    file = Path(os.path.expanduser(os.fsdecode(path)))
-    try:
-        yield file
-    except ValueError as error:
-        raise ValueError(f"{file.name}: {error}") from error.__cause__

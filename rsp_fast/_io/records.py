@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .._files.text import shorten
 from .cells import Cells
 from .edge_list import MAX_COLUMNS
 from .labels import name_nodes
 from .listing import Listing
-from .text import shorten
 
 _MAX_CELLS_PER_VALUE = 100
 

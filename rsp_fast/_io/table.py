@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from .._files.text import shorten
 from . import scan
 from .cells import Cells
-from .text import shorten
 
 _CACHED_BYTES = 2**18
 _SHOWN_FIELDS = 64

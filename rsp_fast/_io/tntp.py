@@ -7,11 +7,11 @@ import re
 import numpy as np
 
 from .._errors import warn
+from .._files.text import line_at
 from . import names
 from .cells import Cells
 from .listing import Listing, Request, check_edge_count, check_node_count
 from .table import Table
-from .text import line_at
 from .weights import ONES
 
 # The order is fixed by the format, whereas the titles differ from file to file.

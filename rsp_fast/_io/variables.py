@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from .._files.unpack import damaged
 from . import names
 from .listing import Listing, Request, check_node_count, option
-from .unpack import damaged
 
 
 @dataclass

@@ -9,12 +9,12 @@ from itertools import islice
 from typing import Any
 
 from .._errors import require
+from .._files.text import normalise
+from .._files.unpack import FREE_BYTES, damaged, too_large_unpacked, unzip
 from . import names
 from .delimited import read_table
 from .listing import Listing, Request
 from .table import Table
-from .text import normalise
-from .unpack import FREE_BYTES, damaged, too_large_unpacked, unzip
 
 _MAX_ROWS = 2**20  # Excel's own limit
 _EDGE_SHEETS = ("edges", "links", "arcs", "edgelist", "demand", "trips")

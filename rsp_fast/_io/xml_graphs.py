@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
+from .._files.text import shorten
 from .listing import Listing, Request
 from .records import Record, list_records
-from .text import shorten
 
 _DIRECTIONS = {
     "directed": True, "true": True, "1": True,

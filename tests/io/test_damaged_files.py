@@ -13,7 +13,7 @@ import scipy.io
 import scipy.sparse as sp
 
 import rsp_fast as rsp
-from rsp_fast._io import unpack
+from rsp_fast._files import unpack
 
 # For a longer search: RSP_FAST_FUZZ=5000 pytest tests/io/test_damaged_files.py
 N_MUTANTS = int(os.environ.get("RSP_FAST_FUZZ", 60))

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 import rsp_fast as rsp
 from rsp_fast import Graph
 from rsp_fast._graph import steps
-from rsp_fast._graph.raster import Georeference, with_georeference
+from rsp_fast._raster.array import Georeference, with_georeference
 
 WGS84 = 'GEOGCS["WGS 84",DATUM["WGS_1984"],UNIT["degree",0.0174532925199433]]'
 COMBINE = {"mean": lambda a, b: (a + b) / 2, "target": lambda a, b: b}

@@ -1,4 +1,5 @@
 import gzip
+import pickle
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ import rasterio
 from numpy.testing import assert_allclose, assert_array_equal
 
 from rsp_fast import Graph
-from rsp_fast._io.raster import esri_writer
+from rsp_fast._raster import esri_writer
 from rsp_fast.landscape import read_raster, write_raster
 
 HEADER = "ncols 3\nnrows 2\nxllcorner 100\nyllcorner 200\ncellsize 10\n"
@@ -147,6 +148,32 @@ def test_a_replaced_grid_does_not_inherit_a_coordinate_system(tmp_path):
     saved(tmp_path, "Projection GEOGRAPHIC", "grid.prj")
     write_raster(path, [[1]])
     assert read_raster(path).crs is None
+
+
+def test_a_path_may_start_at_home(tmp_path, monkeypatch):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    write_raster("~/out.asc", VALUES)
+    assert_array_equal(read_raster(tmp_path / "out.asc"), VALUES)
+    assert Graph.from_raster("~/out.asc", kind="conductance").n_nodes == 5
+
+
+def test_a_replaced_grid_keeps_its_links_and_permissions(tmp_path):
+    path, link = saved(tmp_path, GRID), tmp_path / "latest.asc"
+    path.chmod(0o600)
+    mode = path.stat().st_mode
+    link.symlink_to(path)
+    write_raster(link, [[7]])
+    assert read_raster(path).tolist() == [[7]]
+    assert (link.is_symlink(), path.stat().st_mode) == (True, mode)
+
+
+def test_pickles_that_name_the_graph_package_open(tmp_path):
+    pickled = pickle.dumps(read_raster(saved(tmp_path, GRID)), protocol=0)
+    assert pickled.count(b"_raster.array") == 2
+    raster = pickle.loads(pickled.replace(b"_raster.array", b"_graph.raster"))
+    assert_array_equal(raster, VALUES)
+    assert raster.transform == TRANSFORM
 
 
 def test_a_failed_write_leaves_the_old_file_alone(tmp_path, monkeypatch):

@@ -10,11 +10,11 @@ from scipy.sparse import csr_array
 
 import rsp_fast as rsp
 
+from ..._files.paths import naming
 from ..messages import counted, say
 from ..outputs import RASTER, TABLE, Output
 from ..pictures import Picture
 from ..reading import Input, given, refuse
-from ..side_files import naming
 from ..tables import write_arcs, write_nodes
 from ..values import arc_limits, arc_rows
 

@@ -9,11 +9,11 @@ import numpy as np
 
 import rsp_fast as rsp
 
+from ..._files.paths import naming
 from ..messages import say
 from ..outputs import RASTER, TABLE, Output
 from ..pictures import Picture
 from ..reading import Input, given, refuse, resources
-from ..side_files import naming
 from ..tables import node_columns, write_arcs, write_facts, write_nodes, write_table
 from ..values import arc_limits
 

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._errors import require
-from ..._graph.raster import Georeference
+from .._errors import require
+from .array import Georeference
 from .esri_reader import DEFAULT_NODATA, check_size
 
 SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")

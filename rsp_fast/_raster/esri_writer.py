@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..._errors import warn
-from ..._graph.raster import Georeference
+from .._errors import warn
+from .array import Georeference
 from .esri_reader import DEFAULT_NODATA, projection_path
 
 

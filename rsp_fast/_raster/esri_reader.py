@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..._graph.raster import Georeference
-from ..text import normalise, shorten
-from ..unpack import PACKED_SUFFIXES, read_bytes
+from .._files.text import normalise, shorten
+from .._files.unpack import PACKED_SUFFIXES, read_bytes
+from .array import Georeference
 
 DEFAULT_NODATA = -9999.0
 MAX_CELLS = 2**28
