@@ -1,6 +1,6 @@
 """The program ``rsp-fast``.
 
-    arguments (grammar, options) -> Graph and nodes (reading, nodes, side_files)
+    arguments (parser, grammar, options) -> Graph and nodes (reading, nodes, side_files)
         -> the library (commands) -> CSV, arrays, rasters, pictures (outputs, tables, pictures)
 
 Parsing imports nothing but the standard library, so help and usage errors are quick. A command

@@ -1,15 +1,11 @@
-"""The commands, each with its options and an example."""
+"""The commands, each with its options. A docstring here is the command's help and examples."""
 
 from __future__ import annotations
 
-import argparse
 from argparse import ArgumentParser, BooleanOptionalAction
 from collections.abc import Callable
-from typing import Any, NoReturn
 
-from .. import __version__
 from . import options
-from .messages import PROGRAM, say
 
 _TABLE = ".csv, .tsv or .csv.gz"
 _TABLE_OR_MAP = ".csv, .tsv, .csv.gz, or for a raster .asc or .tif"
@@ -167,44 +163,13 @@ def _embed(parser: ArgumentParser) -> None:
     options.add_resources(parser, progress=False)
 
 
-_COMMANDS: tuple[Callable[[ArgumentParser], None], ...] = (
-    _info, _distance, _nearest, _route, _betweenness, _assign, _cluster, _embed,
-)  # fmt: skip
-
-_EXAMPLE = """example:
-  rsp-fast distance edges.csv --theta 0.1 -o distances.csv --plot distances.png
-
-'rsp-fast COMMAND --help' shows a command's options and examples."""
-
-
-class _Parser(ArgumentParser):
-    def __init__(self, **settings: Any) -> None:
-        # An abbreviation that works today would break with the next new option.
-        formatter = argparse.RawDescriptionHelpFormatter
-        super().__init__(allow_abbrev=False, formatter_class=formatter, **settings)
-
-    def error(self, message: str) -> NoReturn:
-        say(f"error: {message} (see '{self.prog} --help')")
-        self.exit(2)
-
-
-def build_parser() -> ArgumentParser:
-    parser = _Parser(
-        prog=PROGRAM, epilog=_EXAMPLE,
-        description="Randomized shortest paths: distances, routes and flows on graphs and rasters.",
-    )  # fmt: skip
-    parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for add_options in _COMMANDS:
-        summary, _, examples = (add_options.__doc__ or "").partition("\n\n")
-        lines = [f"  {line.strip()}" for line in examples.strip().splitlines()]
-        add_options(
-            commands.add_parser(
-                add_options.__name__.lstrip("_"),
-                prog=f"{PROGRAM} {add_options.__name__.lstrip('_')}",
-                usage="%(prog)s FILE [options]",
-                help=summary,
-                description="\n".join([summary, "", "example:", *lines]),
-            )
-        )
-    return parser
+COMMANDS: dict[str, Callable[[ArgumentParser], None]] = {
+    "info": _info,
+    "distance": _distance,
+    "nearest": _nearest,
+    "route": _route,
+    "betweenness": _betweenness,
+    "assign": _assign,
+    "cluster": _cluster,
+    "embed": _embed,
+}

@@ -13,8 +13,8 @@ from contextlib import contextmanager, suppress
 
 import rsp_fast as rsp
 
-from .grammar import build_parser
 from .messages import describe_error, say, show_warning
+from .parser import build_parser
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 128 + signal.SIGINT
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import warn
-from . import names, scan
+from . import names
 from .labels import order_labels
 from .listing import Listing, Request, option
 from .squares import is_numbering, labelled_once, list_entries, unlabelled
@@ -72,7 +72,7 @@ def _labelled(table: Table) -> Listing | None:
         return None
     is_frame = header == ["", "0", "1", "2"] and is_numbering(labels)
     entries = body[:_SAMPLE_ROWS].without_columns(1).fields()
-    n_words = np.count_nonzero(entries.kinds == scan.TEXT)
+    n_words = np.count_nonzero(entries.is_word)
     if is_frame and (n > 3 or n_words > n):
         return None  # edges in a data frame without names
     if n_words and not entries.is_number.any():
@@ -85,7 +85,7 @@ def _labelled(table: Table) -> Listing | None:
                 "give every node both, and remove any totals"
             )
         return None
-    if 2 * shared <= n or (numbered and (body.column(1)[1:].kinds == scan.TEXT).all()):
+    if 2 * shared <= n or (numbered and body.column(1)[1:].is_word.all()):
         return None
     nodes, row_nodes = order_labels(labels)
     if len(nodes) < n:

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from .._errors import warn
 from .._files.text import shorten
 from .._graph.bulk import in_pieces
-from . import scan
+from .scan_fields import QUOTE
+from .scan_numbers import TEXT, WITH_COMMA, WITH_POINT, parse_numbers
 
 MISSING = frozenset({"na", "n/a", "#n/a", "nan", "null", "none", "-"})
 SPREADSHEET_ERROR = re.compile(r"#(N/A|(DIV/0|REF|VALUE|NUM|NULL|SPILL)!|NAME\?)")
@@ -64,7 +65,7 @@ class Cells:
     def _parsed(self) -> tuple[NDArray, NDArray]:
         values, kinds = np.empty(len(self)), np.empty(len(self), np.uint8)
         arrays = self.starts, self.ends, values, kinds
-        in_pieces(lambda at: scan.parse_numbers(self.source, *(a[at] for a in arrays)), len(self))
+        in_pieces(lambda at: parse_numbers(self.source, *(a[at] for a in arrays)), len(self))
         return values, kinds
 
     @property
@@ -76,8 +77,17 @@ class Cells:
         return self.starts == self.ends
 
     @property
+    def is_quoted(self) -> NDArray:
+        return self.data[self.starts - 1] == QUOTE
+
+    @property
+    def is_word(self) -> NDArray:
+        """Neither empty nor a number."""
+        return self.kinds == TEXT
+
+    @property
     def is_number(self) -> NDArray:
-        return self.kinds > scan.TEXT
+        return self.kinds > TEXT
 
     @cached_property
     def values(self) -> NDArray:
@@ -92,7 +102,7 @@ class Cells:
 
     def holds_numbers(self) -> bool:
         """Whether these cells are meant as numbers, however many of them are mistyped."""
-        others = self[self.kinds == scan.TEXT]
+        others = self[self.is_word]
         n_numbers = np.count_nonzero(self.is_number)
         sample = others[:: len(others) // 100 + 1].texts()
         words = [
@@ -110,7 +120,7 @@ class Cells:
         if self.is_number.all():
             return self.values
         values = self.values.copy()
-        for cell in np.flatnonzero(self.kinds == scan.TEXT).tolist():
+        for cell in np.flatnonzero(self.is_word).tolist():
             text = self.text(cell)
             if _INFINITY.fullmatch(text):
                 values[cell] = float(text)
@@ -128,7 +138,7 @@ class Cells:
     def integers(self, what: str, low: int, high: int) -> NDArray:
         values = self.values
         bad = ~((values >= low) & (values <= high) & (values == np.floor(values)))
-        bad |= self.kinds == scan.WITH_COMMA
+        bad |= self.kinds == WITH_COMMA
         if bad.any():
             raise self.error(
                 int(bad.argmax()), f"is not a valid {what}; use a whole number from {low} to {high}"
@@ -140,7 +150,7 @@ class Cells:
 
     def _check_decimal_marks(self) -> None:
         """Refuse a comma that may group thousands. Files with semicolons group them with points."""
-        commas, points = self.kinds == scan.WITH_COMMA, self.kinds == scan.WITH_POINT
+        commas, points = self.kinds == WITH_COMMA, self.kinds == WITH_POINT
         if commas.any() and points.any():
             first, second = sorted((int(commas.argmax()), int(points.argmax())))
             raise self.error(

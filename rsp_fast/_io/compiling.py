@@ -1,4 +1,8 @@
-"""Run a loop over text as plain Python for a small file, and compiled for a large one."""
+"""Run a loop over text as plain Python for a small file, and compiled for a large one.
+
+A field is a span ``data[start:end]``, so no Python object is made for it. ``data`` always ends
+in a line feed, which stops every inner loop.
+"""
 
 from __future__ import annotations
 
@@ -11,6 +15,7 @@ import numpy as np
 
 # Interpreting this much takes less time than importing Numba, let alone compiling.
 COMPILE_ABOVE_BYTES = 2**16
+POSITION_MASK = 2**31 - 1  # shows the compiler that an index is not negative
 
 
 def text_loop(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -8,8 +8,9 @@ import numpy as np
 
 from .._files.text import line_at
 from .adjacency import read_adjacency
+from .column_names import is_named_header
 from .edge_list import MAX_COLUMNS, read_edge_list, too_wide
-from .header import find_header, is_named_header
+from .header import find_header
 from .listing import Listing, Request
 from .table import Table
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import warn
-from . import names, scan
+from . import names
 from .cells import Cells
 from .doubts import check_rows
 from .ends import choose_ends, index_columns
@@ -67,7 +67,7 @@ def _column_titles(header: Header, body: Table, konect: bool) -> list[str]:
         titles = [f"column {at + 1}" for at in range(body.width)]
         if (narrowest := body.widths.min()) < body.width:
             # Only weights may be omitted. A longer row of words is a label that fell apart.
-            words = body.column(body.width - 1).kinds == scan.TEXT
+            words = body.column(body.width - 1).is_word
             if body.separator == " " or narrowest > 2:
                 body.refuse(words, f"{narrowest} fields as on other lines; {quote}")
             if narrowest > 2 and not konect:
@@ -79,15 +79,17 @@ def _column_titles(header: Header, body: Table, konect: bool) -> list[str]:
     if body.widths.min() > len(titles) and _are_row_names(body):
         titles = ["", *titles]  # R leaves them without a title
     body.refuse(body.widths > len(titles), f"{len(titles)} fields as in the header; {quote}")
+    return _distinct_titles(titles)
+
+
+def _distinct_titles(titles: list[str]) -> list[str]:
+    """A repeated or missing title gets its column's number. The first may be missing: an index."""
     repeats = Counter(map(str.casefold, titles))
-    return [
-        title
-        if repeats[title.casefold()] == 1 and (title or at == 0)
-        else f"{title} column {at + 1}".strip()
-        if title or at
-        else ""
-        for at, title in enumerate(titles)
-    ]
+    distinct_titles = []
+    for at, title in enumerate(titles):
+        stays = repeats[title.casefold()] == 1 if title else at == 0
+        distinct_titles.append(title if stays else f"{title} column {at + 1}".strip())
+    return distinct_titles
 
 
 def _are_row_names(body: Table) -> bool:
@@ -95,9 +97,7 @@ def _are_row_names(body: Table) -> bool:
     cells = body.column(0)
     if (np.diff(cells.values) > 0).all() and cells.is_number.all():
         return True
-    return bool((cells.data[cells.starts - 1] == scan.QUOTE).all()) and (
-        len(distinct(cells)[0]) == len(body)
-    )
+    return bool(cells.is_quoted.all()) and (len(distinct(cells)[0]) == len(body))
 
 
 def _opens_with_counts(listing: Listing, body: Table) -> bool:

@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from . import names, scan
+from . import names
 from .cells import Cells
 from .listing import Request, option
 
@@ -46,7 +46,7 @@ def _is_index(columns: dict[str, Cells], titles: list[str], named: bool) -> bool
         return named and len(ids) == len(first) and not ids & tails and bool(tails & heads)
     if second.is_number.all() and third.is_number.all():
         return named and not _has_fractions(third)
-    are_words = all((cells.kinds == scan.TEXT).any() for cells in (second, third))
+    are_words = all(cells.is_word.any() for cells in (second, third))
     return are_words and (len(titles) > 3 or not third.holds_numbers())
 
 

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from .._errors import warn
 from .._graph.bulk import gather, in_pieces
-from . import scan
 from .cells import Cells
+from .scan_labels import number_labels, parse_naturals
 
 # Also 12.0, 1.200e+01 and 1e+05, as pandas, NumPy and R write integers that are held as floats.
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,39})(\.0+)?|-?[0-9](\.[0-9]{1,30})?[eE]\+[0-9][0-9]")
@@ -58,7 +58,7 @@ def distinct(cells: Cells) -> tuple[Cells, NDArray]:
     n_slots, count = 2**10, -1
     while count < 0:
         slots = np.zeros((n_slots, 4), np.int32)
-        count = scan.number_labels(cells.source, cells.starts, cells.ends, slots, codes, firsts)
+        count = number_labels(cells.source, cells.starts, cells.ends, slots, codes, firsts)
         n_slots *= 4
     return cells[firsts[:count]], codes
 
@@ -95,7 +95,7 @@ def _number_naturals(tails: Cells, heads: Cells) -> tuple[Sequence[Any], NDArray
 
     def parse(piece: slice) -> bool:
         return all(
-            scan.parse_naturals(cells.source, cells.starts[piece], cells.ends[piece], values[piece])
+            parse_naturals(cells.source, cells.starts[piece], cells.ends[piece], values[piece])
             for cells, values in zip((tails, heads), ends, strict=True)
         )
 

@@ -7,7 +7,6 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from . import scan
 from .labels import name_nodes
 from .listing import Listing, Request, check_edge_count, check_node_count
 from .table import Table
@@ -75,8 +74,7 @@ def _labels(vertices: Table, n: int) -> tuple[list[str], list[str]]:
     repeated[np.unique(numbers, return_index=True)[1]] = False
     vertices.refuse(repeated, "each vertex once; is a line like '*Edges' missing?")
     names, following = vertices.column(1), vertices.column(2)
-    is_bare = names.data[names.starts - 1] != scan.QUOTE
-    for row in np.flatnonzero(is_bare & (following.kinds == scan.TEXT)).tolist():
+    for row in np.flatnonzero(~names.is_quoted & following.is_word).tolist():
         if not _VERTEX_KEYWORD.fullmatch(following.text(row)):
             raise vertices.error(row, "quotes around a label that has spaces")
     for number, label in zip(numbers.tolist(), names.texts(), strict=True):

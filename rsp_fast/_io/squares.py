@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import names, scan
+from . import names
 from .cells import MISSING, Cells
 from .labels import order_labels
 from .listing import Listing, Request, option
+from .scan_fields import LINE_FEED
 from .table import Table
 
 _MAX_EDGE_COLUMNS = 6  # a wider square of integers is hardly an edge list
@@ -108,7 +109,7 @@ def list_entries(
     columns -= offset
     filled = (columns >= 0) & ~cells.is_empty
     diagonal = np.flatnonzero(filled & (row_nodes[rows] == column_nodes[columns]))
-    words = diagonal[cells.kinds[diagonal] == scan.TEXT]
+    words = diagonal[cells.is_word[diagonal]]
     filled[words] = [text.casefold() not in _NO_LOOP for text in cells[words].texts()]
     has_gaps = bool(cells.is_empty.any())
     cells, rows, columns = cells[filled], rows[filled], columns[filled]
@@ -120,7 +121,7 @@ def list_entries(
     if not (is_triangle or has_gaps):
         # With no cell left empty, a row that ends early has lost a value, and others have shifted.
         after = cells.data[body.ends[body.firsts + body.widths - 1]]
-        ends_early = (body.widths < len(nodes) + offset) & (after == scan.LINE_FEED)
+        ends_early = (body.widths < len(nodes) + offset) & (after == LINE_FEED)
         body.refuse(ends_early, f"{len(nodes)} entries; write 0 where there is no arc")
     return Listing(
         nodes,

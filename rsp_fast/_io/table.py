@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._files.text import shorten
-from . import scan
 from .cells import Cells
+from .scan_fields import LINE_FEED, QUOTE, SPACE, split_fields
 
 _CACHED_BYTES = 2**18
 _SHOWN_FIELDS = 64
@@ -36,7 +36,7 @@ class Table:
         most_rows, n_marks = _count_marks(text, separator)
         starts, ends = np.empty((2, most_rows + n_marks), np.int32)
         firsts, lines = np.empty((2, most_rows), np.int32)
-        n_rows = scan.split_fields(text, ord(separator), spreadsheet, starts, ends, firsts, lines)
+        n_rows = split_fields(text, ord(separator), spreadsheet, starts, ends, firsts, lines)
         if n_rows < 0:
             raise ValueError(f'line {-n_rows}: a quote (") is never closed; close or remove it')
         widths = np.diff(firsts[: n_rows + 1])
@@ -93,7 +93,7 @@ class Table:
         for character in characters:
             found |= initials == character
         if not quoted:
-            found[found] = data[starts[found] - 1] != scan.QUOTE
+            found[found] = data[starts[found] - 1] != QUOTE
         return found
 
     def without_comments(self, markers: bytes) -> Table:
@@ -124,7 +124,7 @@ def _count_marks(text: bytes, separator: str) -> tuple[int, int]:
     data, n_rows, n_marks = np.frombuffer(text, np.uint8), 1, 0
     for start in range(0, len(data), _CACHED_BYTES):
         piece = data[start : start + _CACHED_BYTES]
-        marks = piece <= scan.SPACE if separator == " " else piece == ord(separator)
-        n_rows += int(np.count_nonzero(piece == scan.LINE_FEED))
+        marks = piece <= SPACE if separator == " " else piece == ord(separator)
+        n_rows += int(np.count_nonzero(piece == LINE_FEED))
         n_marks += int(np.count_nonzero(marks))
     return n_rows, n_marks

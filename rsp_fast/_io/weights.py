@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import warn
-from . import names, scan
+from . import names
 from .cells import Cells
 from .listing import Listing, Request, option
 
@@ -115,7 +115,7 @@ def _edge_data(listing: Listing, others: list[str]) -> dict[str, NDArray]:
         column = listing.columns[name]
         if not isinstance(column, Cells):
             edge_data[name] = column
-        elif (column.kinds > scan.TEXT).any():
+        elif column.is_number.any():
             try:
                 edge_data[name] = column.numbers("value", empty=np.nan, missing=True)
             except ValueError as error:

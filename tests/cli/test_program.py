@@ -11,8 +11,8 @@ import pytest
 
 import rsp_fast as rsp
 from rsp_fast._cli import matrices
-from rsp_fast._cli.grammar import build_parser
 from rsp_fast._cli.messages import with_flags
+from rsp_fast._cli.parser import build_parser
 
 COMMANDS = ["info", "distance", "nearest", "route", "betweenness", "assign", "cluster", "embed"]
 
