@@ -4,7 +4,7 @@ Each kind of input (matrices, edges, NetworkX, a raster) becomes checked ``Arcs`
 which a ``Graph`` holds and never changes. Code that is handed a ``Graph`` checks nothing again.
 """
 
-from .convert import as_graph, graph_from_edges
+from .convert import as_graph
 from .graph import Graph
 
-__all__ = ["Graph", "as_graph", "graph_from_edges"]
+__all__ = ["Graph", "as_graph"]

@@ -14,7 +14,7 @@ from .sorting import index_type, sort_keys
 
 
 def frozen(array: np.ndarray) -> np.ndarray:
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array
 
 

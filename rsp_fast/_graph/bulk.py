@@ -24,6 +24,8 @@ def pieces(stop: int, start: int = 0) -> Iterator[slice]:
 
 def in_pieces(work: Callable[[slice], T], size: int) -> list[T]:
     """Call ``work`` on each piece, on several threads if there are many. The results, in order."""
+    if 0 < size <= _CACHED_ITEMS:
+        return [work(slice(0, size))]
     if size < 2 * _ITEMS_PER_THREAD:
         return [work(piece) for piece in pieces(size)]
     n_threads = min(usable_cores(), _MOST_THREADS, size // _ITEMS_PER_THREAD)

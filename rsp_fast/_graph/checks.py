@@ -73,16 +73,18 @@ def reciprocal(values: np.ndarray, given: str, wanted: str, describe: Describe) 
     """Invert positive affinities or costs to get the other of the two."""
     result = np.empty_like(values)
 
-    def invert(piece: slice) -> float:
-        with np.errstate(over="ignore", under="ignore"):
-            return np.divide(1.0, values[piece], out=result[piece]).max()
+    def invert(piece: slice) -> None:
+        with np.errstate(over="raise", under="ignore"):
+            np.divide(1.0, values[piece], out=result[piece])
 
-    if np.inf in in_pieces(invert, values.size):
-        index = int(np.argmax(result))
+    try:
+        in_pieces(invert, values.size)
+    except FloatingPointError:
+        index = int(np.argmin(values))
         raise ValueError(
             f"{given} at {describe(index)} is {values[index]:g}, so small that its reciprocal, "
             f"the {wanted}, overflows: give the {wanted} too, or rescale the {given}"
-        )
+        ) from None
     return result
 
 

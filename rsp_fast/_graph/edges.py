@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from .arcs import Arcs, Pattern
 from .checks import Describe
 from .labels import Labels, as_list, is_boolean
 from .naming import as_collection, as_labels, number_ends
-from .repeats import merge_repeats, take, warn_of_repeats
+from .repeats import Listing, merge_repeats, take, warn_of_repeats
 from .undirected import Pairs, both_directions, merge_edges
 
 
@@ -29,69 +29,111 @@ def arcs_from_edges(
     describe_edge: Describe | None = None,
     pairs: Pairs | None = None,
 ) -> tuple[Arcs, Labels]:
+    """The work of ``Graph.from_edges``. The last four parameters are for readers.
+
+    Parameters
+    ----------
+    coded : bool
+        ``tails`` and ``heads`` are positions in ``nodes``, not labels.
+    edge_data : mapping, optional
+        Other columns, with one number (or nan) per edge.
+    describe_edge : callable, optional
+        Turns an edge's index into its place, such as ``"line 7"``, for messages.
+    pairs : Pairs, optional
+        Of the coded edges, if the reader has sorted them already.
+    """
     if not is_boolean(directed):
         raise ValueError(f"directed must be True or False, got {directed!r}")
-    tails, heads, labels = _ends(tails, heads, nodes, coded, describe_edge)
+    place = describe_edge or "edge {}".format
+    tails, heads, labels = _ends(tails, heads, nodes, coded, place)
     n, n_edges = len(labels), tails.size
 
     def describe(edge: int) -> str:
-        place = describe_edge(edge) if describe_edge else f"edge {edge}"
-        return f"{place} ({labels[tails[edge]]!r} -> {labels[heads[edge]]!r})"
+        return f"{place(edge)} ({labels[tails[edge]]!r} -> {labels[heads[edge]]!r})"
 
     affinities, costs, is_arc = _weights(affinity, cost, n_edges, describe)
     data = {name: _column(values, name, n_edges) for name, values in (edge_data or {}).items()}
     kept = slice(None) if is_arc is None else np.flatnonzero(is_arc)
     stated = [None if values is None else values[kept] for values in (affinities, costs)]
     if directed:
-        keys = np.multiply(tails[kept], n, dtype=np.int64)
-        keys += heads[kept]
-        listing = merge_repeats(keys, *stated)
-        pattern = Pattern.from_keys(listing.keys, n)
-        affinities, costs = listing.affinity, listing.cost
+        merged = _one_way(tails[kept], heads[kept], n, *stated)
     else:
         if pairs is None or is_arc is not None:
             pairs = Pairs(tails[kept], heads[kept], n)
-        listing, opposite_entry = merge_edges(pairs, *stated)
-        pattern, edge, is_opposite = both_directions(listing.keys, n)
-        affinities, costs = take(listing.affinity, edge), take(listing.cost, edge)
+        merged = _both_ways(pairs, n, *stated)
 
-    def listed(entries: Any) -> Any:
+    def as_listed(entries: Any) -> Any:
+        """From places among the kept edges to places among all."""
         return entries if isinstance(kept, slice) else kept[entries]
 
-    def entries_of(arcs: Any) -> np.ndarray:
-        if directed:
-            return listed(listing.entry[arcs])
-        edges = edge[arcs]
-        if opposite_entry is listing.entry:
-            return listed(listing.entry[edges])
-        return listed(np.where(is_opposite[arcs], opposite_entry[edges], listing.entry[edges]))
-
-    def describe_arc(arc: int) -> str:
-        return describe(int(entries_of(arc)))
-
-    by_function = costs is None and callable(cost)
-    if affinities is None:
-        assert costs is not None
-        affinities = checks.reciprocal(costs, "cost", "affinity", describe_arc)
-    checks.check_affinities(affinities, lambda arc: f"{describe_arc(arc)}, with its repeats,")
-    if costs is None:
-        costs = checks.costs_by_rule(cost, affinities, describe_arc)
+    affinities, costs = _completed(
+        merged, cost, lambda arc: describe(int(as_listed(merged.entries_of(arc))))
+    )
+    listing = merged.listing
     if n_repeats := int(listing.n_entries.sum()) - listing.n_entries.size:
         warn_of_repeats(
             n_repeats,
-            describe(int(listed(listing.entry[np.argmax(listing.n_entries > 1)]))),
+            describe(int(as_listed(listing.entry[np.argmax(listing.n_entries > 1)]))),
             affinities=listing.affinity is not None,
             costs=listing.cost is not None,
             edge_data=bool(data),
         )
     if data:
-        entries = entries_of(slice(None))
+        entries = as_listed(merged.entries_of(slice(None)))
         data = {name: values[entries] for name, values in data.items()}
-    return Arcs(pattern, affinities, costs, data, None if directed or by_function else True), labels
+    symmetric = None if directed or callable(cost) else True
+    return Arcs(merged.pattern, affinities, costs, data, symmetric), labels
+
+
+class _Merged(NamedTuple):
+    """Each arc once, with the values that were stated."""
+
+    pattern: Pattern
+    affinity: np.ndarray | None
+    cost: np.ndarray | None
+    listing: Listing
+    entries_of: Callable[[int | slice], Any]  # the input entry that stands behind an arc
+
+
+def _one_way(
+    tails: np.ndarray, heads: np.ndarray, n: int,
+    affinity: np.ndarray | None, cost: np.ndarray | None,
+) -> _Merged:  # fmt: skip
+    keys = np.multiply(tails, n, dtype=np.int64)
+    keys += heads
+    listing = merge_repeats(keys, affinity, cost)
+    pattern = Pattern.from_keys(listing.keys, n)
+    return _Merged(pattern, listing.affinity, listing.cost, listing, listing.entry.__getitem__)
+
+
+def _both_ways(
+    pairs: Pairs, n: int, affinity: np.ndarray | None, cost: np.ndarray | None
+) -> _Merged:
+    listing, opposite_entry = merge_edges(pairs, affinity, cost)
+    pattern, edge, is_opposite = both_directions(listing.keys, n)
+
+    def entries_of(arcs: int | slice) -> Any:
+        edges = edge[arcs]
+        if opposite_entry is listing.entry:
+            return listing.entry[edges]
+        return np.where(is_opposite[arcs], opposite_entry[edges], listing.entry[edges])
+
+    affinity, cost = take(listing.affinity, edge), take(listing.cost, edge)
+    return _Merged(pattern, affinity, cost, listing, entries_of)
+
+
+def _completed(merged: _Merged, rule: Any, describe: Describe) -> tuple[np.ndarray, np.ndarray]:
+    """Affinities and costs, with whichever was not stated derived from the other."""
+    affinity, cost = merged.affinity, merged.cost
+    if affinity is None:
+        assert cost is not None
+        return checks.reciprocal(cost, "cost", "affinity", describe), cost
+    checks.check_affinities(affinity, lambda arc: f"{describe(arc)}, with its repeats,")
+    return affinity, checks.costs_by_rule(rule, affinity, describe) if cost is None else cost
 
 
 def _ends(
-    tails: Any, heads: Any, nodes: Any, coded: bool, describe_edge: Describe | None
+    tails: Any, heads: Any, nodes: Any, coded: bool, describe: Describe
 ) -> tuple[np.ndarray, np.ndarray, Labels]:
     """The position of each edge's two ends, and the labels."""
     tails, heads = as_collection(tails, "tails"), as_collection(heads, "heads")
@@ -99,7 +141,6 @@ def _ends(
         raise ValueError(
             f"tails and heads must have the same length, got {len(tails)} and {len(heads)}"
         )
-    describe = describe_edge or "edge {}".format
     if nodes is None:
         return number_ends(tails, heads, describe)
     labels = as_labels(nodes)

@@ -18,6 +18,7 @@ from .repeats import merge_repeats, warn_of_repeats
 from .sparse import stored_entries
 
 _BAND_ROWS = 64
+_NO_REPEATS = np.empty(0, dtype=np.int64)
 
 
 def arcs_from_matrices(affinity: Any, cost: Any, nodes: Any) -> tuple[Arcs, Labels]:
@@ -37,10 +38,14 @@ def arcs_from_matrices(affinity: Any, cost: Any, nodes: Any) -> tuple[Arcs, Labe
         matrix = matrix.T  # saves copying it into rows
     keys, values, repeats = _listed_arcs(matrix, costs_alone, labels)
     pattern = Pattern.from_keys(keys, n)
-    describe = partial(_describe, keys, labels)
+    del keys  # the reciprocals get its memory: fresh pages take longer than the arithmetic
+
+    def describe(arc: int) -> str:
+        return _describe(pattern.keys(), labels, arc)
+
     if costs_alone:
         affinities, costs = checks.reciprocal(values, "cost", "affinity", describe), values
-        _report(repeats, repeats[:0], labels, costs_alone=True)
+        _report(_NO_REPEATS, repeats, labels)
     else:
         affinities, costs = values, costs_on_pattern(cost, pattern, values, labels, repeats)
 
@@ -66,10 +71,10 @@ def costs_on_pattern(
     pattern: Pattern,
     affinity: np.ndarray,
     labels: Labels,
-    affinity_repeats: np.ndarray | None = None,
+    affinity_repeats: np.ndarray = _NO_REPEATS,
 ) -> np.ndarray:
     """One cost per arc, from a rule or from a matrix whose other entries are ignored."""
-    cost_repeats = np.empty(0, dtype=np.int64)
+    cost_repeats = _NO_REPEATS
     if checks.is_cost_rule(cost):
         values = checks.costs_by_rule(cost, affinity, lambda arc: pattern.describe(arc, labels))
     else:
@@ -83,9 +88,7 @@ def costs_on_pattern(
         else:
             values = matrix.take(keys)
             checks.check_costs(values, partial(_describe, keys, labels))
-    _report(
-        cost_repeats[:0] if affinity_repeats is None else affinity_repeats, cost_repeats, labels
-    )
+    _report(affinity_repeats, cost_repeats, labels)
     return values
 
 
@@ -120,9 +123,10 @@ def _listed_arcs(
         entries = matrix.ravel()
         is_arc = (entries != 0) & (entries != np.inf) if costs_alone else entries != 0
         (keys,) = is_arc.nonzero()
+        del is_arc
         values = entries[keys]
         check(values, partial(_describe, keys, labels))
-        return keys, values, keys[:0]
+        return keys, values, _NO_REPEATS
 
     keys, values = stored_entries(matrix, "cost" if costs_alone else "affinity")
     # The zeros that fill up a block were never stored by the user.
@@ -156,23 +160,21 @@ def _merged(
     keys: np.ndarray, values: np.ndarray, *, are_costs: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     if (keys[1:] > keys[:-1]).all():
-        return keys, values.copy(), keys[:0]
+        return keys, values.copy(), _NO_REPEATS
     arcs = merge_repeats(keys, None, values) if are_costs else merge_repeats(keys, values, None)
     merged = arcs.cost if are_costs else arcs.affinity
     assert merged is not None
     return arcs.keys, merged, np.repeat(arcs.keys, arcs.n_entries - 1)
 
 
-def _report(
-    repeats: np.ndarray, cost_repeats: np.ndarray, labels: Labels, *, costs_alone: bool = False
-) -> None:
-    keys = max(repeats, cost_repeats, key=len)
-    if keys.size:
+def _report(affinity_repeats: np.ndarray, cost_repeats: np.ndarray, labels: Labels) -> None:
+    if affinity_repeats.size or cost_repeats.size:
+        keys = max(affinity_repeats, cost_repeats, key=len)
         warn_of_repeats(
             keys.size,
             _describe(keys, labels, 0),
-            affinities=repeats.size > 0 and not costs_alone,
-            costs=cost_repeats.size > 0 or costs_alone,
+            affinities=affinity_repeats.size > 0,
+            costs=cost_repeats.size > 0,
         )
 
 

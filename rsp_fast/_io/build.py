@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._graph import Graph, graph_from_edges
+from .._graph import Graph
+from .._graph.edges import arcs_from_edges
 from .._graph.undirected import Pairs
 from .listing import Listing, Request
 from .weights import choose_weights
@@ -28,7 +29,7 @@ def build_graph(listing: Listing, request: Request, directed: bool | None, forma
     notes = [format, *listing.notes]
     if listing.ends:
         notes.append("source {!r}, target {!r}".format(*listing.ends))
-    return graph_from_edges(
+    arcs, labels = arcs_from_edges(
         listing.tails,
         listing.heads,
         weights.affinity,
@@ -39,8 +40,8 @@ def build_graph(listing: Listing, request: Request, directed: bool | None, forma
         edge_data=weights.edge_data,
         describe_edge=listing.place,
         pairs=None if directed else pairs,
-        origin=", ".join([*notes, weights.note]),
     )
+    return Graph._assemble(arcs, labels, origin=", ".join([*notes, weights.note]))
 
 
 def _infer_direction(listing: Listing, pairs: Pairs) -> bool:

@@ -8,7 +8,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from rsp_fast import Graph
-from rsp_fast._graph import as_graph, bulk, graph_from_edges
+from rsp_fast._graph import as_graph, bulk
+from rsp_fast._graph.edges import arcs_from_edges
 from rsp_fast._graph.repeats import merge_repeats
 
 
@@ -140,21 +141,17 @@ def test_bad_edges_are_named(arguments, message):
 
 def test_readers_name_the_line():
     with pytest.raises(ValueError, match=r"line 8 \('b' -> 'a'\) is negative"):
-        graph_from_edges(
-            [0, 1],
-            [1, 0],
-            [1, -1],
-            nodes=["a", "b"],
-            coded=True,
+        arcs_from_edges(
+            [0, 1], [1, 0], [1, -1], None, directed=False, nodes=["a", "b"], coded=True,
             describe_edge=lambda edge: f"line {edge + 7}",
-        )
+        )  # fmt: skip
 
 
 def test_edge_data_follows_its_arcs():
+    edges = [1, 0, 1, 2, 7], [0, 1, 2, 1, 8], None, [1, 1, 5, 4, 1]
     with pytest.warns(UserWarning, match="edge_data is that of the cheapest"):
-        graph = graph_from_edges(
-            [1, 0, 1, 2, 7], [0, 1, 2, 1, 8], cost=[1, 1, 5, 4, 1], edge_data={"toll": range(5)}
-        )
+        parts = arcs_from_edges(*edges, directed=False, nodes=None, edge_data={"toll": range(5)})
+    graph = Graph._assemble(*parts)
     part = graph.largest_component()
     assert part.edge_data["toll"].data.tolist() == [1, 0, 3, 3]
     assert part.with_cost("toll").cost.data.tolist() == [1, 0, 3, 3]
