@@ -10,13 +10,16 @@ import numpy as np
 
 
 def checked_number(
-    value: Any, argument: str, *, zero: bool = True, infinite: bool = False
+    value: object, argument: str, *, zero: bool = True, infinite: bool = False
 ) -> float:
     """A real number that is not negative."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        number = float(value) + 0.0  # no negative zero
+        try:
+            number = float(value) + 0.0  # no negative zero
+        except OverflowError:  # an integer beyond the largest double
+            number = math.nan
         if (number > 0 or (zero and number == 0)) and (infinite or number < math.inf):
             return number
     wanted = "a number" if infinite else "a finite number"
@@ -24,19 +27,19 @@ def checked_number(
     raise ValueError(f"{argument} must be {wanted}, not {value!r}")
 
 
-def checked_count(value: Any, argument: str, *, least: int = 0) -> int:
+def checked_count(value: object, argument: str, *, least: int = 0) -> int:
     if isinstance(value, numbers.Integral) and not isinstance(value, bool) and int(value) >= least:
         return int(value)
     raise ValueError(f"{argument} must be a whole number, {least} or more, not {value!r}")
 
 
-def checked_flag(value: Any, argument: str) -> bool:
+def checked_flag(value: object, argument: str) -> bool:
     if isinstance(value, bool | np.bool_ | numbers.Integral) and value in (0, 1):
         return bool(value)
     raise ValueError(f"{argument} must be True or False, not {value!r}")
 
 
-def checked_choice(value: Any, argument: str, choices: tuple[str, ...]) -> str:
+def checked_choice(value: object, argument: str, choices: tuple[str, ...]) -> str:
     if isinstance(value, str) and value in choices:
         return value
     raise ValueError(f"{argument} must be one of {', '.join(map(repr, choices))}, not {value!r}")
@@ -46,7 +49,7 @@ def checked_dtype(dtype: Any) -> np.dtype[Any]:
     try:
         if np.dtype(dtype) in (np.float64, np.float32):
             return np.dtype(dtype)
-    except TypeError:
+    except (TypeError, ValueError):
         pass
     raise ValueError(f"dtype must be float64 or float32, not {dtype!r}")
 

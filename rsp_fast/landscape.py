@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ._arguments import checked_count
 from ._graph import Graph, as_graph
 from ._graph.cells import cell_labels
 from ._graph.checks import as_floats, first_invalid
@@ -119,8 +120,7 @@ def landmarks(quality: Any, size: int, *, graph: Graph | None = None) -> np.ndar
     >>> rsp.landscape.landmarks(np.ones((3, 4)), 3).tolist()
     [[0.0, 0.0, 0.0, 0.0], [0.0, 9.0, 0.0, 3.0], [0.0, 0.0, 0.0, 0.0]]
     """
-    if isinstance(size, bool) or not isinstance(size, (int, np.integer)) or size < 1:
-        raise ValueError(f"size must be a whole number of cells, at least 1, got {size!r}")
+    size = checked_count(size, "size", least=1)
     values, georeference = as_raster(quality, "quality")
     if graph is not None:
         nodes = cell_labels(as_graph(graph).nodes, "landmarks(graph=)")
@@ -135,7 +135,7 @@ def landmarks(quality: Any, size: int, *, graph: Graph | None = None) -> np.ndar
             "and not negative; use nan for NoData"
         )
 
-    size = min(int(size), max(*values.shape, 1))
+    size = min(size, max(*values.shape, 1))
     block_row, row_offset = _blocks_along(rows, values.shape[0], size)
     block_column, column_offset = _blocks_along(columns, values.shape[1], size)
     block = block_row * values.shape[1] + block_column

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from .._arguments import checked_choice
 from .._raster.array import Georeference
 from .arcs import Arcs, Pattern
 from .cells import CellLabels
-from .checks import call_on_arrays, first_invalid
+from .checks import Describe, call_on_arrays, first_invalid
 from .matrices import costs_on_pattern
 from .raster import as_raster
 from .sorting import index_type
@@ -23,8 +24,7 @@ _CELLS_PER_BLOCK = 1 << 13
 def arcs_from_raster(
     raster: Any, kind: str, neighbors: int, combine: Any, cost: Any
 ) -> tuple[Arcs, CellLabels]:
-    if not isinstance(kind, str) or kind not in ("conductance", "resistance"):
-        raise ValueError(f"kind must be 'conductance' or 'resistance', got {kind!r}")
+    checked_choice(kind, "kind", ("conductance", "resistance"))
     if not isinstance(neighbors, (int, np.integer)) or neighbors not in _SQUARED_LENGTHS:
         raise ValueError(f"neighbors must be 4, 8 or 16, got {neighbors!r}")
     if not (callable(combine) or (isinstance(combine, str) and combine in ("mean", "target"))):
@@ -51,7 +51,7 @@ def _barrier(kind: str) -> float:
     return 0.0 if kind == "conductance" else np.inf
 
 
-def _check(values: np.ndarray, kind: str, describe: Any) -> None:
+def _check(values: np.ndarray, kind: str, describe: Describe) -> None:
     """Check conductances or resistances, with the barriers already taken out."""
     index = first_invalid(values)
     if index is not None:
@@ -78,7 +78,11 @@ def _steps(
     n_rows, n_columns = labels.raster_shape
     n, most_arcs = len(labels), len(labels) * offsets.shape[1]
     rows, columns = np.divmod(labels.cells, n_columns)
-    lengths = _step_lengths(labels.georeference, n_rows, rows, offsets)
+    with np.errstate(all="ignore"):
+        lengths = _step_lengths(labels.georeference, n_rows, rows, offsets)
+    used_lengths = lengths[rows[0] : rows[-1] + 1]
+    if not 0 < used_lengths.min() <= used_lengths.max() < np.inf:
+        raise ValueError("the raster's cells have no sensible width or height; correct its file")
 
     # A border of non-nodes saves testing each step against the raster's edges.
     padded_width = n_columns + 2 * _REACH

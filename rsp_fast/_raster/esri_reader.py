@@ -13,7 +13,7 @@ import numpy as np
 
 from .._files.text import normalise, shorten
 from .._files.unpack import PACKED_SUFFIXES, read_bytes
-from .array import Georeference
+from .array import Georeference, is_range_end
 
 DEFAULT_NODATA = -9999.0
 MAX_CELLS = 2**28
@@ -58,7 +58,7 @@ def read(content: bytes, path: Path) -> tuple[np.ndarray, Georeference]:
     values = _cells(lines[len(header) :], n_rows, n_columns)
 
     nodata = header.get("nodata_value", DEFAULT_NODATA)
-    values[values == nodata] = np.nan
+    values[(values == nodata) | is_range_end(values)] = np.nan
     # A float32 raster's cells are often printed with more digits than its header.
     with np.errstate(over="ignore", under="ignore"):
         if nodata < 0:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import require
-from .array import Georeference
+from .array import Georeference, is_range_end
 from .esri_reader import DEFAULT_NODATA, check_size
 
 SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -25,7 +25,9 @@ def read(content: bytes, path: Path) -> tuple[np.ndarray, Georeference | None]:
     try:
         with _dataset(rasterio, content, path) as dataset:
             return _values(dataset), _georeference(dataset)
-    except rasterio.errors.RasterioError as error:
+    except Exception as error:  # GDAL's own errors have no public class
+        if type(error) is ValueError or isinstance(error, MemoryError):
+            raise
         raise ValueError(
             f"the GeoTIFF is damaged or cut short ({error.__cause__ or error}); export it again"
         ) from error
@@ -74,8 +76,8 @@ def _georeference_optional(rasterio: Any) -> Iterator[None]:
 
 
 def _values(dataset: Any) -> np.ndarray:
-    n_bands = sum(meaning.name != "alpha" for meaning in dataset.colorinterp)
-    if n_bands != 1:
+    is_alpha = [meaning.name == "alpha" for meaning in dataset.colorinterp]
+    if (n_bands := is_alpha.count(False)) != 1:
         raise ValueError(
             f"the file has {n_bands} bands, not one: read the band you want with rasterio, or "
             "extract it with gdal_translate -b"
@@ -83,14 +85,17 @@ def _values(dataset: Any) -> np.ndarray:
     if "complex" in dataset.dtypes[0]:
         raise ValueError("the file holds complex numbers, where real ones are needed")
     check_size(dataset.height, dataset.width)
-    band = dataset.read(1, masked=True)
-    with np.errstate(invalid="ignore"):  # a signalling nan
+    band = dataset.read(is_alpha.index(False) + 1, masked=True)
+    # GDAL heeds only one of a mask, NoData and an alpha band, and the last only in some types.
+    missing = np.ma.getmaskarray(band)
+    if any(is_alpha):
+        missing |= dataset.read(is_alpha.index(True) + 1) == 0
+    nodata = DEFAULT_NODATA if dataset.nodata is None else dataset.nodata
+    with np.errstate(invalid="ignore", over="ignore"):  # a signalling nan; the ends of the range
         values = band.data.astype(np.float64)
-    values[np.ma.getmaskarray(band)] = np.nan
-    if dataset.nodata is None:
-        values[values == DEFAULT_NODATA] = np.nan
-    if (dataset.scales[0], dataset.offsets[0]) != (1, 0):
-        values = values * dataset.scales[0] + dataset.offsets[0]
+        values[missing | (values == nodata) | is_range_end(values)] = np.nan
+        if (dataset.scales[0], dataset.offsets[0]) != (1, 0):
+            values = values * dataset.scales[0] + dataset.offsets[0]
     return values
 
 

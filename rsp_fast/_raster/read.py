@@ -9,7 +9,7 @@ import numpy as np
 from .._files.paths import as_path, naming
 from .._files.unpack import read_bytes
 from . import esri_reader, geotiff
-from .array import is_range_end, with_georeference
+from .array import with_georeference
 
 
 def read_raster(path: str | os.PathLike[str]) -> np.ndarray:
@@ -44,5 +44,4 @@ def read_raster(path: str | os.PathLike[str]) -> np.ndarray:
         content = read_bytes(path)
         read = geotiff.read if content.startswith(geotiff.SIGNATURES) else esri_reader.read
         values, georeference = read(content, path)
-    values[is_range_end(values)] = np.nan
     return with_georeference(values, georeference)

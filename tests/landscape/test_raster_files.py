@@ -109,6 +109,36 @@ def test_geotiff_scaled_and_gzipped(tmp_path):
     assert_array_equal(read_raster(packed), [[3, np.nan]])
 
 
+@pytest.mark.parametrize("dtype", [np.uint8, np.int16, np.float32])
+def test_geotiff_alpha_band_and_nodata_both_count(tmp_path, dtype):
+    bands = np.array([[[1, 2, 7]], [[255, 0, 255]]], dtype)
+    path = geotiff(tmp_path, bands, alpha="yes", nodata=7)
+    assert_array_equal(read_raster(path), [[1, np.nan, np.nan]])
+
+
+def test_geotiff_mask_and_nodata_both_count(tmp_path):
+    path = geotiff(tmp_path, np.array([[1, 2, 7]], np.uint8), nodata=7)
+    with rasterio.open(path, "r+") as dataset:
+        dataset.write_mask(np.array([[True, False, True]]))
+    assert_array_equal(read_raster(path), [[1, np.nan, np.nan]])
+
+
+def test_an_error_of_gdal_itself_names_the_file(tmp_path, monkeypatch):
+    def fail(*_, **__):
+        raise rasterio._err.CPLE_AppDefinedError(3, 1, "Key 2059 of unknown type.")
+
+    path = geotiff(tmp_path, np.ones((1, 1)))
+    monkeypatch.setattr(rasterio, "open", fail)
+    with pytest.raises(ValueError, match=r"source\.tif: the GeoTIFF is damaged"):
+        read_raster(path)
+
+
+def test_cells_of_absurd_shape_are_refused(tmp_path):
+    path = saved(tmp_path, GRID.replace("cellsize 10", "dx 1e300\ndy 1e-300"))
+    with pytest.raises(ValueError, match="no sensible width or height"):
+        Graph.from_raster(path, kind="resistance")
+
+
 def test_several_bands_are_refused(tmp_path):
     with pytest.raises(ValueError, match="2 bands"):
         read_raster(geotiff(tmp_path, np.ones((2, 1, 1))))
