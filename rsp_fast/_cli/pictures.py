@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import plot
+import rsp_fast as rsp
+
 from .._errors import require
-from .._plot.inputs import node_places
 from .messages import show_warning
 from .outputs import PICTURE, Output
 from .reading import Input, is_raster, refuse
@@ -44,35 +44,44 @@ class Picture:
         graph = data.graph
         for ax in self._drawing(None):
             if is_raster(graph):
-                plot.raster(data.raster, graph, label=self._args.raster, ax=ax)
+                rsp.plot.raster(data.raster, graph, label=self._args.raster, ax=ax)
             else:
-                plot.embedding(node_places(graph, self._positions), graph=graph, ax=ax).axis("off")
+                rsp.plot.embedding(self._places(graph), graph=graph, ax=ax).axis("off")
 
     def flow(self, data: Input, values: Any, label: str, theta: float, mark: Any = None) -> None:
         for ax in self._drawing(theta):
-            plot.flow(data.graph, values, positions=self._positions, mark=mark, label=label, ax=ax)
+            rsp.plot.flow(
+                data.graph, values, positions=self._positions, mark=mark, label=label, ax=ax
+            )
 
     def matrix(self, values: Any, sources: Any, targets: Any, label: str, theta: float) -> None:
         for ax in self._drawing(theta):
-            plot.matrix(values, sources, targets, label=label, ax=ax)
+            rsp.plot.matrix(values, sources, targets, label=label, ax=ax)
 
     def map(self, data: Input, values: Any, label: str, theta: float, mark: Any) -> None:
         for ax in self._drawing(theta):
-            plot.raster(values, data.graph, mark=mark, label=label, ax=ax)
+            rsp.plot.raster(values, data.graph, mark=mark, label=label, ax=ax)
 
     def clusters(self, data: Input, labels: np.ndarray, theta: float) -> None:
         graph = data.graph
         for ax in self._drawing(theta):
             if is_raster(graph):
-                plot.raster(labels, graph, categorical=True, label="cluster", ax=ax)
+                rsp.plot.raster(labels, graph, categorical=True, label="cluster", ax=ax)
             else:
-                places = node_places(graph, self._positions)
-                plot.embedding(places, labels, graph=graph, ax=ax).axis("off")
+                places = self._places(graph)
+                rsp.plot.embedding(places, labels, graph=graph, ax=ax).axis("off")
 
     def embedding(self, data: Input, coordinates: np.ndarray, theta: float) -> None:
         for ax in self._drawing(theta):
-            plot.embedding(coordinates, graph=None if is_raster(data.graph) else data.graph, ax=ax)
+            rsp.plot.embedding(
+                coordinates, graph=None if is_raster(data.graph) else data.graph, ax=ax
+            )
             ax.set(xlabel="x1", ylabel="x2" if coordinates.shape[1] > 1 else None)
+
+    def _places(self, graph: rsp.Graph) -> np.ndarray:
+        from .._plot.inputs import node_places  # like rsp.plot, loaded only to draw
+
+        return node_places(graph, self._positions)
 
     def _drawing(self, theta: float | None) -> Iterator[Any]:
         """Yields Axes once and then saves them, or yields nothing."""

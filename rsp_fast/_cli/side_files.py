@@ -11,6 +11,7 @@ from .._files.paths import as_path
 from .._files.text import normalise
 from .._files.unpack import read_bytes
 from .._io.cells import Cells
+from .messages import counted
 
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[ \t,;]*\n', re.IGNORECASE)
 
@@ -59,9 +60,12 @@ def split_rows(text: str) -> list[Row]:
     for row in rows:
         if len(row.fields) != len(rows[0].fields):
             raise row.error(
-                f"found {len(row.fields)} fields, but line {rows[0].line} has {len(rows[0].fields)}"
+                f"found {counted(len(row.fields), 'field')}, but line {rows[0].line} has "
+                f"{len(rows[0].fields)}"
             )
-    return rows
+    # Spreadsheets save the empty columns on both sides of a table.
+    used = [at for at in range(len(rows[0].fields)) if any(row.fields[at] for row in rows)]
+    return [row._replace(fields=row.fields[used[0] : used[-1] + 1]) for row in rows]
 
 
 def _fields(number: int, line: str, separator: str) -> list[str]:

@@ -39,7 +39,7 @@ def test_points_as_people_save_them(run, cover, text, names):
         ("row,col\n1,1\n", "line 2: the cell (1, 1) is not a node"),
         ("row,col\n0.5,1\n", "line 2: the cell (0.5, 1)"),
         ("x,y\n1005,north\n", "line 2: 'north' is not a number"),
-        ("x,y\n1005,2035\n1005\n", "line 3: found 1 fields"),
+        ("x,y\n1005,2035\n1005\n", "line 3: found 1 field,"),
         ("a,b\n1,2\n", "line 1: no columns of coordinates"),
     ],
 )
@@ -115,3 +115,11 @@ def test_bad_limits_name_their_line(run, text, said):
 def test_coordinates_are_not_taken_for_cells(run):
     Path("w.csv").write_text("x,y,weight\n0,1,2\n")
     assert "row,column" in run("distance COVER --theta 1 --priors w.csv w.csv").complaint
+
+
+def test_empty_columns_beside_a_table_are_passed_over(run):
+    Path("clean.csv").write_text("name;x;y\nden;1005;2005\nlake;1045;2035\n")
+    Path("sheet.csv").write_text(";name;x;y;;\n;den;1005;2005;;\n;lake;1045;2035;;\n")
+    clean = run("distance COVER --theta 1 --points clean.csv").rows
+    assert run("distance COVER --theta 1 --points sheet.csv").rows == clean
+    assert clean[0] == ["", "den", "lake"]
