@@ -17,15 +17,17 @@ from .table import Table
 
 _MAX_TITLE_ROWS = 10
 _SAMPLE_ROWS = 50
+_DIGITS = {"false": "0", "true": "1"}
 
 
 def read_adjacency(table: Table, request: Request, *, insist: bool) -> Listing | None:
     """Read the table as a matrix, or return None if it is not one."""
     if len(table) <= table.width + 2 * _MAX_TITLE_ROWS:
+        table = _with_truth_as_digits(table)
         below_titles = True
         for first in range(min(len(table), _MAX_TITLE_ROWS)):
             rows = table[first:]
-            listing = _labelled(rows) or _labelled(_without_margin(rows))
+            listing = _labelled(rows) or _labelled(_without_index(rows))
             if listing is None and below_titles:
                 listing = labelled_once(rows, request, insist)
                 listing = listing or unlabelled(rows.without_comments(b"#%"), request, insist)
@@ -45,13 +47,21 @@ def read_adjacency(table: Table, request: Request, *, insist: bool) -> Listing |
     return None
 
 
+def _with_truth_as_digits(table: Table) -> Table:
+    """R, pandas and spreadsheets write a logical matrix as TRUE and FALSE."""
+    last_row = table[-1:].without_columns(1).fields()[:_SAMPLE_ROWS].texts()
+    if len(last_row) < 2 or not {text.lower() for text in last_row} <= _DIGITS.keys():
+        return table
+    return table.respelled(_DIGITS)
+
+
 def _stands_apart(table: Table, row: int) -> bool:
     """Whether a blank line follows this row or one soon after, and no row so far has numbers."""
     gaps = np.flatnonzero(np.diff(table.lines[row:_MAX_TITLE_ROWS]) > 1)
     return bool(len(gaps)) and not table[: row + gaps[0] + 1].column(2).is_number.any()
 
 
-def _without_margin(table: Table) -> Table:
+def _without_index(table: Table) -> Table:
     """Less a first column that is empty, or numbers the rows beside their labels."""
     margin = table.column(0)
     if table.widths.min() > 1 and (margin.is_empty.all() or is_numbering(margin[1:].texts())):

@@ -39,6 +39,7 @@ def read_delimited(text: bytes, request: Request) -> Listing:
 def read_table(table: Table, request: Request) -> Listing:
     if table.width > max(MAX_COLUMNS, 2 * len(table)):
         raise too_wide(table)
+    table = table.without_margin()
     if request.layout != "edgelist" and not (request.source or request.target):
         matrix = read_adjacency(table, request, insist=request.layout == "matrix")
         if matrix is not None:

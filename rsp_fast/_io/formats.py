@@ -56,12 +56,13 @@ _TEXT_SIGNS = (
     (rb"(\s*+c\b[^\n]*+)*+\s*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+\s", "dimacs"),
     (rb'(\s*+(#[^\n]*+|(?!graph\b)\w++\s++("[^"]*+"|[\d.]++)))*+\s*graph\s*\[', "gml"),
 )
+_MATLAB_4 = rb"([\0-\x34]\0\0\0|\0\0\x03[\xe8-\xff]).{8}\0\0\0\0"  # in either byte order
 _OTHER_BINARIES = (
     (rb"II\*\0|MM\0\*|\s*ncols\s+\d+\s+nrows", "a raster; use Graph.from_raster (--raster)"),
     (rb"\x80[\x02-\x05]", "a pickle, which could run code; save it as an edge list or .npz"),
     (rb"\xd0\xcf\x11\xe0", "an old or encrypted Excel workbook; save it as .xlsx or CSV"),
     (rb"\x89HDF", "an HDF5 file; save it as .npz, or from MATLAB with save -v7"),
-    (rb"[\0-\x34]\0\0\0.{8}\0\0\0\0", "a MATLAB file of version 4; save it with save -v7"),
+    (_MATLAB_4, "a MATLAB file of version 4; save it with save -v7"),
 )
 _OTHER_TEXTS = (
     (rb"\s*<(!doctype html|html|\?xml)", "a web page, or XML that is neither GraphML nor GEXF"),

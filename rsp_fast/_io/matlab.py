@@ -23,7 +23,7 @@ _BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}
 _NUMBER_TYPES = {
     1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8",
 }  # fmt: skip
-_MATRIX, _COMPRESSED = 14, 15  # types of element
+_BYTES, _MATRIX, _COMPRESSED = 2, 14, 15  # types of element
 _STRUCT, _SPARSE, _DENSE = 2, 5, range(6, 16)  # classes of matrix
 _COMPLEX, _LOGICAL = 0x800, 0x200
 _MAX_DEPTH = 4
@@ -37,7 +37,7 @@ def read_matlab(content: bytes, request: Request) -> Listing:
         raise ValueError(
             "this is not a MATLAB file of version 5 to 7 (7.3 is HDF5); save it with save -v7"
         )
-    variables: Variables = {}
+    found: dict[str, NDArray | Sparse | None] = {}
     room = unpacked_limit(len(content))
     for kind, body in _elements(memoryview(content)[_HEADER_BYTES:], order):
         if kind == _COMPRESSED:
@@ -50,8 +50,9 @@ def read_matlab(content: bytes, request: Request) -> Listing:
                 raise too_large_unpacked(len(content))
             kind, body = _next(_elements(memoryview(unpacked), order))
         if kind == _MATRIX:
-            variables.update(_matrices(body, order, None))
-    return list_variables(variables, request)
+            found.update(_matrices(body, order, None))
+    variables: Variables = {name: array for name, array in found.items() if array is not None}
+    return list_variables(variables, request, complete=len(variables) == len(found))
 
 
 def _elements(data: memoryview, order: str) -> Iterator[_Element]:
@@ -85,19 +86,22 @@ def _numbers(element: _Element, order: str, kinds: str = "iuf") -> NDArray:
 
 def _matrices(
     body: memoryview, order: str, path: str | None
-) -> Iterator[tuple[str, NDArray | Sparse]]:
+) -> Iterator[tuple[str, NDArray | Sparse | None]]:
+    """The real matrices in a variable by name, and a nameless None for any other content."""
     if not len(body):
         return
     parts = _elements(body, order)
     flags = sum(_numbers(_next(parts), order, "iu")[:1].tolist())
     kind = flags & 0xFF
     if flags & _COMPLEX or kind not in (_STRUCT, _SPARSE, *_DENSE):
+        yield "", None
         return
     shape = tuple(_numbers(_next(parts), order, "iu")[:32].tolist())
     own_name = bytes(_next(parts)[1]).decode("latin-1")
     name = path or own_name
     if kind == _STRUCT:
         if shape != (1, 1) or name.count(".") >= _MAX_DEPTH:
+            yield "", None
             return
         width = max(1, sum(_numbers(_next(parts), order, "iu")[:1].tolist()))
         titles = bytes(_next(parts)[1]).decode("latin-1")
@@ -107,8 +111,10 @@ def _matrices(
     elif kind == _SPARSE:
         rows = _numbers(_next(parts), order, "iu")
         columns = expand_pointers(_numbers(_next(parts), order, "iu"), len(rows))
-        # MATLAB mislabels the type of logical values, which are all true anyway.
-        values = np.ones(len(rows)) if flags & _LOGICAL else _numbers(_next(parts), order)
+        number_type, stored = _next(parts)
+        if flags & _LOGICAL and len(stored) in (len(rows), len(columns)):
+            number_type = _BYTES  # which MATLAB labels as doubles
+        values = _numbers((number_type, stored), order)
         yield name, Sparse(shape, rows[: len(columns)], columns, values[: len(columns)])
     elif name:
         values = _numbers(_next(parts), order)

@@ -14,6 +14,7 @@ from .scan_fields import LINE_FEED, QUOTE, SPACE, split_fields
 
 _CACHED_BYTES = 2**18
 _SHOWN_FIELDS = 64
+_MARGIN_ROWS = 30
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,30 @@ class Table:
         """Less the first ``count`` columns, and the rows that have no other."""
         rows = self[self.widths > count]
         return replace(rows, firsts=rows.firsts + count, widths=rows.widths - count)
+
+    def without_margin(self) -> Table:
+        """Less the empty columns on the left of a sheet, and any title that stands there."""
+        table = self
+        while table._has_margin():
+            table = table.without_columns(1)
+        return table
+
+    def _has_margin(self) -> bool:
+        last_rows = self[-_MARGIN_ROWS:]  # settles it for nearly all files, however long
+        if not last_rows.column(0).is_empty.any():
+            return False
+        return bool(self[self.widths > 1].column(0).is_empty.all())
+
+    def respelled(self, characters: dict[str, str]) -> Table:
+        """With one character in place of each field that is a given word, in any letter case."""
+        text, starts = bytearray(self.text), self.starts.copy()
+        rows, columns = self.places()
+        fields = self.firsts[rows] + columns
+        for field, word in zip(fields.tolist(), self.fields().texts(), strict=True):
+            if character := characters.get(word.lower()):
+                starts[field] = last = self.ends[field] - 1
+                text[last] = ord(character)
+        return replace(self, text=bytes(text), starts=starts)
 
     def refuse(self, bad: NDArray, expected: str) -> None:
         """Raise for the first row marked ``bad``, if any."""

@@ -44,7 +44,8 @@ def expand_pointers(pointers: NDArray, n_entries: int) -> NDArray:
     return np.repeat(np.arange(pointers.size - 1), np.diff(pointers))
 
 
-def list_variables(variables: Variables, request: Request) -> Listing:
+def list_variables(variables: Variables, request: Request, *, complete: bool = True) -> Listing:
+    """``complete`` says that the file holds nothing but these arrays."""
     if request.source or request.target:
         return _list_vectors(variables, request)
     squares = {
@@ -52,7 +53,13 @@ def list_variables(variables: Variables, request: Request) -> Listing:
         for name, array in variables.items()
         if len(array.shape) == 2 and array.shape[0] == array.shape[1]
     }
-    squares = {name: array for name, array in squares.items() if array.shape[0] != 1} or squares
+    if not (complete and len(variables) == 1):
+        # MATLAB saves every number as a 1 x 1 matrix, and [] as 0 x 0.
+        squares = {
+            name: array
+            for name, array in squares.items()
+            if array.shape[0] > 1 or name in request.names
+        }
     chosen = []
     for role, wanted, word in (
         ("affinity", request.affinity, "none"),

@@ -8,7 +8,9 @@ import re
 import zipfile
 
 import numpy as np
+import openpyxl
 import pytest
+import rasterio
 import scipy.io
 import scipy.sparse as sp
 
@@ -19,7 +21,7 @@ from rsp_fast._files import unpack
 N_MUTANTS = int(os.environ.get("RSP_FAST_FUZZ", 60))
 OWN_WORDS = (
     r"; |line \d|at entry|expected (a|one|<|the)|cut short|is empty|this is|Pajek|problem line"
-    r"|--cost|(cellsize|ncols|nrows) must|raster has no|at cell"
+    r"|--cost|(cellsize|ncols|nrows) must|raster has no|at cell|bands, not one|past a pole"
 )
 MATRIX = np.array([[0, 2, 0], [2, 0, 0.5], [3, 0, 1]])
 OPTIONS = (
@@ -36,6 +38,27 @@ def saved(save, *arguments, **options):
     file = io.BytesIO()
     save(file, *arguments, **options)
     return file.getvalue()
+
+
+def workbook():
+    book = openpyxl.Workbook()
+    for row in (["from", "to", "weight"], ["a", "b", 1.5], [None, 3, 2]):
+        book.active.append(row)
+    book.active.merge_cells("A2:A3")
+    file = io.BytesIO()  # without the time of saving, so that each run has the same mutants
+    with zipfile.ZipFile(io.BytesIO(saved(book.save))) as old, zipfile.ZipFile(file, "w") as new:
+        for name in old.namelist():
+            member = re.sub(rb"[\d-]+T[\d:]+Z", b"2000-01-01T00:00:00Z", old.read(name))
+            new.writestr(zipfile.ZipInfo(name), member)
+    return file.getvalue()
+
+
+def geotiff(dtype, **profile):
+    place = {"transform": rasterio.Affine(0.5, 0, 10, 0, -0.5, 50), "crs": "EPSG:4326"}
+    with rasterio.MemoryFile() as file:
+        with file.open("GTiff", 3, 3, 1, dtype=dtype, **place, **profile) as dataset:
+            dataset.write(MATRIX.astype(dtype), 1)
+        return file.read()
 
 
 SAMPLES = {
@@ -64,6 +87,9 @@ SAMPLES = {
     "words.tsv": b"id\twho\twhom\n3\tAnn\tBob\n7\tBob\tCy\n9\tCy\tDi\n",
     "a.asc": b"ncols 2\nnrows 2\nxllcorner 0\nyllcenter 5\ncellsize 3\nNODATA_value -1\n"
     b"1 -1\n2.5 4\n",
+    "a.xlsx": workbook(),
+    "a.tif": geotiff("float32", nodata=3),
+    "packed.tif": geotiff("uint8", compress="lzw"),
     "a.gz": gzip.compress(b"1 2\n2 3\n", mtime=0),
 }
 
@@ -81,27 +107,30 @@ def mutate_member(content, rng):
     """Damage inside a sound archive, since a checksum would catch any other."""
     file = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(file, "w") as new:
-        victim = rng.choice(old.namelist())
+        sheets = [name for name in old.namelist() if "worksheets/" in name]
+        victim = rng.choice(old.namelist() + 9 * sheets)
         for name in old.namelist():
             new.writestr(name, mutate(old.read(name), rng) if name == victim else old.read(name))
     return file.getvalue()
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
+# rasterio's logger stumbles over a message from GDAL that quotes damaged bytes.
+@pytest.mark.filterwarnings("ignore:.*rasterio._env:pytest.PytestUnraisableExceptionWarning")
 @pytest.mark.parametrize("name", SAMPLES)
 def test_mutants(write, name):
     def read(content, **options):
         path = write(content, name)
         if name.startswith("trips"):
             return rsp.read_demand(path, MATRIX).data
-        if name.endswith(".asc"):
+        if name.endswith((".asc", ".tif")):
             return rsp.Graph.from_raster(path, kind="conductance").affinity.data
         return rsp.read_graph(path, **options).affinity.data
 
     assert read(SAMPLES[name]).size
     rng, complaints = random.Random(name), []
     for _ in range(N_MUTANTS):
-        change = mutate_member if name.endswith("npz") and rng.random() < 0.7 else mutate
+        change = mutate_member if name.endswith(("npz", "xlsx")) and rng.random() < 0.7 else mutate
         try:
             values = read(change(SAMPLES[name], rng), **rng.choice(OPTIONS))
         except ValueError as error:

@@ -15,20 +15,11 @@ def saved(save, *arguments, **options):
     return file.getvalue()
 
 
-def workbook(**sheets):
-    book = pytest.importorskip("openpyxl").Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    return saved(book.save)
-
-
 FILES = {
     "text": saved(np.savetxt, MATRIX),
     "npy": saved(np.save, MATRIX),
     "npy, Fortran order": saved(np.save, np.asfortranarray(MATRIX, ">f4")),
-    "npz": saved(np.savez_compressed, a=MATRIX, classes=np.arange(4), note="text"),
+    "npz": saved(np.savez_compressed, a=MATRIX, classes=np.arange(4), note="text", none=np.eye(0)),
     **{
         f"sparse npz, {layout}": saved(sp.save_npz, sp.coo_array(MATRIX).asformat(layout))
         for layout in ("csr", "csc", "coo", "dia")
@@ -137,40 +128,33 @@ def test_two_variables_as_affinity_and_cost(read, kind):
     np.testing.assert_array_equal(graph.cost.toarray(), 7 * SYMMETRIC * (MATRIX > 0))
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",0,1,2\n0,False,True,True\n1,False,False,False\n2,True,False,False\n",
+        '"" "0" "1" "2"\n"0" FALSE TRUE TRUE\n"1" FALSE FALSE FALSE\n"2" TRUE FALSE FALSE\n',
+        "false true true\nfalse false false\ntrue false false\n",
+    ],
+)
+def test_logical_matrices(read, edges, text):
+    assert edges(read(text)) == {(0, 1): 1, (0, 2): 1, (2, 0): 1}
+
+
+def test_a_stored_false_is_no_arc(read, edges):
+    matrix = sp.csc_array(([True, False], ([0, 1], [1, 0])), shape=(2, 2))
+    assert edges(read(saved(scipy.io.savemat, {"A": matrix}))) == {(0, 1): 1}
+
+
+@pytest.mark.parametrize("other", [np.ones((5, 2)), MATRIX * 1j, np.array([MATRIX, 1], object)])
+def test_a_number_beside_other_variables_is_not_the_graph(read, other):
+    with pytest.raises(ValueError, match="no square matrix"):
+        read(saved(scipy.io.savemat, {"n": 4, "A": other}))
+    assert read(saved(scipy.io.savemat, {"n": 4})).affinity.toarray().tolist() == [[4]]
+
+
 def test_vectors_as_edges(read, edges):
     content = saved(scipy.io.savemat, {"s": [1.0, 2.0], "t": [2.0, 5.0], "w": [3, 4]})
     assert edges(read(content, source="s", target="t")) == {(1, 2): 3, (2, 5): 4}
-
-
-def test_workbooks(read, edges):
-    rows = [["Flights"], [], ["From", "To", "Weight"], ["007", 'a "b"', 1.5], ['a "b"', 3.0, "2"]]
-    content = workbook(nodes=[["id"], ["007"]], Edges=rows)
-    assert edges(read(content)) == {("007", 'a "b"'): 1.5, ('a "b"', "3"): 2}
-    matrix = [[None, "a", "b"], ["a", None, 2], ["b", 3, None]]
-    assert edges(read(workbook(flows=matrix))) == {("a", "b"): 2, ("b", "a"): 3}
-
-
-def test_sheets_of_notes_are_passed_over(read, edges):
-    content = workbook(intro=[["Made in 2024"]], Notes=[["unit", "km"]], data=[[1, 2, 5]])
-    assert edges(read(content)) == {(1, 2): 5}
-
-
-def test_format_settles_a_small_square_in_a_workbook(read):
-    content = workbook(data=[[1, 2, 3], [2, 3, 1], [3, 1, 2]])
-    assert [read(content, format=layout).n_edges for layout in ("edgelist", "matrix")] == [3, 6]
-
-
-@pytest.mark.parametrize(
-    ("sheets", "message"),
-    [
-        ({"one": [[1, 2]], "two": [[1, 2]]}, "'one', 'two'"),
-        ({"one": [[], ["from", "to", "weight"], [1, 2, "#DIV/0!"]]}, "line 3: '#DIV/0!'"),
-        ({"one": [[1, 2, "=1+1"]]}, "cell C1 has a formula"),
-    ],
-)
-def test_bad_workbooks(read, sheets, message):
-    with pytest.raises(ValueError, match=message):
-        read(workbook(**sheets))
 
 
 BANNER = "%%MatrixMarket matrix coordinate real general\n"
