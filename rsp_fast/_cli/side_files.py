@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
+from .._files.paths import as_path
+from .._files.text import normalise
+from .._files.unpack import read_bytes
 from .._io.cells import Cells
-from .._io.text import normalise
-from .._io.unpack import read_bytes
+from .messages import counted
 
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[ \t,;]*\n', re.IGNORECASE)
 
@@ -39,17 +38,8 @@ def numbers(rows: list[Row], column: int, what: str) -> list[float]:
     return replace(cells, separator=rows[0].separator).numbers(what).tolist()
 
 
-@contextmanager
-def naming(place: str) -> Iterator[None]:
-    """Put a file's or an option's name before every complaint."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{place}: {error}") from None
-
-
 def read_text(path: str) -> str:
-    return normalise(read_bytes(Path(path).expanduser()))[0].decode()
+    return normalise(read_bytes(as_path(path)))[0].decode()
 
 
 def split_rows(text: str) -> list[Row]:
@@ -70,9 +60,12 @@ def split_rows(text: str) -> list[Row]:
     for row in rows:
         if len(row.fields) != len(rows[0].fields):
             raise row.error(
-                f"found {len(row.fields)} fields, but line {rows[0].line} has {len(rows[0].fields)}"
+                f"found {counted(len(row.fields), 'field')}, but line {rows[0].line} has "
+                f"{len(rows[0].fields)}"
             )
-    return rows
+    # Spreadsheets save the empty columns on both sides of a table.
+    used = [at for at in range(len(rows[0].fields)) if any(row.fields[at] for row in rows)]
+    return [row._replace(fields=row.fields[used[0] : used[-1] + 1]) for row in rows]
 
 
 def _fields(number: int, line: str, separator: str) -> list[str]:

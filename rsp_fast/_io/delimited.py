@@ -6,12 +6,13 @@ import re
 
 import numpy as np
 
+from .._files.text import line_at
 from .adjacency import read_adjacency
+from .column_names import is_named_header
 from .edge_list import MAX_COLUMNS, read_edge_list, too_wide
-from .header import find_header, is_named_header
+from .header import find_header
 from .listing import Listing, Request
 from .table import Table
-from .text import line_at
 
 _SAMPLE_BYTES = 2**18
 _DECLARED_SEPARATOR = re.compile(rb'"?sep=([\t -/:-@|])"?[ \t,;]*\n', re.IGNORECASE)
@@ -38,6 +39,7 @@ def read_delimited(text: bytes, request: Request) -> Listing:
 def read_table(table: Table, request: Request) -> Listing:
     if table.width > max(MAX_COLUMNS, 2 * len(table)):
         raise too_wide(table)
+    table = table.without_margin()
     if request.layout != "edgelist" and not (request.source or request.target):
         matrix = read_adjacency(table, request, insist=request.layout == "matrix")
         if matrix is not None:

@@ -8,12 +8,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from . import scan
+from .._files.text import shorten
 from .cells import Cells
-from .text import shorten
+from .scan_fields import LINE_FEED, QUOTE, SPACE, split_fields
 
 _CACHED_BYTES = 2**18
 _SHOWN_FIELDS = 64
+_MARGIN_ROWS = 30
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Table:
         most_rows, n_marks = _count_marks(text, separator)
         starts, ends = np.empty((2, most_rows + n_marks), np.int32)
         firsts, lines = np.empty((2, most_rows), np.int32)
-        n_rows = scan.split_fields(text, ord(separator), spreadsheet, starts, ends, firsts, lines)
+        n_rows = split_fields(text, ord(separator), spreadsheet, starts, ends, firsts, lines)
         if n_rows < 0:
             raise ValueError(f'line {-n_rows}: a quote (") is never closed; close or remove it')
         widths = np.diff(firsts[: n_rows + 1])
@@ -93,7 +94,7 @@ class Table:
         for character in characters:
             found |= initials == character
         if not quoted:
-            found[found] = data[starts[found] - 1] != scan.QUOTE
+            found[found] = data[starts[found] - 1] != QUOTE
         return found
 
     def without_comments(self, markers: bytes) -> Table:
@@ -104,6 +105,30 @@ class Table:
         """Less the first ``count`` columns, and the rows that have no other."""
         rows = self[self.widths > count]
         return replace(rows, firsts=rows.firsts + count, widths=rows.widths - count)
+
+    def without_margin(self) -> Table:
+        """Less the empty columns on the left of a sheet, and any title that stands there."""
+        table = self
+        while table._has_margin():
+            table = table.without_columns(1)
+        return table
+
+    def _has_margin(self) -> bool:
+        last_rows = self[-_MARGIN_ROWS:]  # settles it for nearly all files, however long
+        if not last_rows.column(0).is_empty.any():
+            return False
+        return bool(self[self.widths > 1].column(0).is_empty.all())
+
+    def respelled(self, characters: dict[str, str]) -> Table:
+        """With one character in place of each field that is a given word, in any letter case."""
+        text, starts = bytearray(self.text), self.starts.copy()
+        rows, columns = self.places()
+        fields = self.firsts[rows] + columns
+        for field, word in zip(fields.tolist(), self.fields().texts(), strict=True):
+            if character := characters.get(word.lower()):
+                starts[field] = last = self.ends[field] - 1
+                text[last] = ord(character)
+        return replace(self, text=bytes(text), starts=starts)
 
     def refuse(self, bad: NDArray, expected: str) -> None:
         """Raise for the first row marked ``bad``, if any."""
@@ -124,7 +149,7 @@ def _count_marks(text: bytes, separator: str) -> tuple[int, int]:
     data, n_rows, n_marks = np.frombuffer(text, np.uint8), 1, 0
     for start in range(0, len(data), _CACHED_BYTES):
         piece = data[start : start + _CACHED_BYTES]
-        marks = piece <= scan.SPACE if separator == " " else piece == ord(separator)
-        n_rows += int(np.count_nonzero(piece == scan.LINE_FEED))
+        marks = piece <= SPACE if separator == " " else piece == ord(separator)
+        n_rows += int(np.count_nonzero(piece == LINE_FEED))
         n_marks += int(np.count_nonzero(marks))
     return n_rows, n_marks
