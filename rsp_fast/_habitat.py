@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ._graph import as_graph
-from ._graph.checks import as_floats, first_invalid
+from ._proximity import Proximity, checked_proximity, proximities
 
 if TYPE_CHECKING:
     from ._lazy.matrix import LazyMatrix
-
-Proximity = Callable[[np.ndarray], Any]
 
 # A proximity function's temporaries then stay in cache, and out of the memory budget.
 _PAIRS_PER_CALL = 2**15
@@ -70,11 +68,7 @@ def connected_habitat(
     from ._lazy.pairwise import pairwise  # the rest of `landscape` needs neither solver nor Numba
 
     graph = as_graph(graph)
-    if not (proximity is None or callable(proximity)):
-        raise ValueError(
-            "proximity must be a function of the distances, such as lambda d: np.exp(-d / 50), "
-            f"not {proximity!r}"
-        )
+    proximity = checked_proximity(proximity)
     source_weights = graph._node_values(quality, "quality")
     target_weights = source_weights
     if target_quality is not None:
@@ -88,7 +82,7 @@ def connected_habitat(
 
     within_reach, weights = np.zeros(len(sources)), target_weights[targets]
     for rows, columns, values in _pieces(distances):
-        within_reach[rows] += _proximities(values, proximity) @ weights[columns]
+        within_reach[rows] += _nearness(values, proximity) @ weights[columns]
     habitat = np.zeros(graph.n_nodes)
     habitat[sources] = source_weights[sources] * within_reach
     return habitat
@@ -113,32 +107,14 @@ def _pieces(distances: LazyMatrix) -> Iterator[tuple[slice, slice, np.ndarray]]:
         del block, lines
 
 
-def _proximities(distances: np.ndarray, proximity: Proximity | None) -> np.ndarray:
+def _nearness(distances: np.ndarray, proximity: Proximity | None) -> np.ndarray:
     if proximity is None:
         with np.errstate(under="ignore"):
             return np.exp(-distances)
     reachable = distances < np.inf
     if reachable.all():
-        return _checked(proximity, distances)
+        return proximities(proximity, distances)
     values = np.zeros_like(distances)
     if reachable.any():
-        values[reachable] = _checked(proximity, distances[reachable])
-    return values
-
-
-def _checked(proximity: Proximity, distances: np.ndarray) -> np.ndarray:
-    try:
-        with np.errstate(all="ignore"):  # the error below says more than NumPy's warning
-            values = as_floats(proximity(distances.copy("K")), "the result of proximity")
-        values = np.broadcast_to(values, distances.shape)
-    except (TypeError, ValueError) as error:
-        raise ValueError(
-            f"proximity failed ({error}): it gets an array of distances and returns a value for "
-            "each, so write it with NumPy functions"
-        ) from error
-    if (bad := first_invalid(values)) is not None:
-        raise ValueError(
-            f"proximity is {values.flat[bad]:g} at distance {distances.flat[bad]:g}: it must be "
-            "finite and not negative, also at the distance 0 from a node to itself"
-        )
+        values[reachable] = proximities(proximity, distances[reachable])
     return values

@@ -10,7 +10,7 @@ from scipy.sparse import issparse
 
 from ._graph import Graph
 from ._memory import format_size, free_memory
-from ._pairwise.resources import SMALL_CHANGE
+from ._resources import SMALL_CHANGE
 
 Matrix = NDArray[np.float64]
 

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from .._frames import named_nodes
 from .._graph import Graph
 from .._graph.checks import as_floats, first_invalid, is_scalar
+from .._graph.frames import named_nodes
 from .._graph.sparse import stored_entries
 from .._solve.numbers import Floats, Integers
 
@@ -124,7 +124,7 @@ def _from_table(graph: Graph, table: Any, argument: str) -> tuple[Keys, Floats]:
     """A dense matrix, or a data frame, which may name some nodes in an order of its own."""
     values = as_floats(table, argument)
     rows, columns = (
-        named_nodes(graph, getattr(table, axis, None)) for axis in ("index", "columns")
+        named_nodes(graph.nodes, getattr(table, axis, None)) for axis in ("index", "columns")
     )
     if rows is None or columns is None:
         _check_shape(graph, values.shape, argument)

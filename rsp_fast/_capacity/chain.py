@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._graph import Graph
 from .._native import ascent
-from .._pairwise.resources import Resources
+from .._resources import Resources
 from .._solve.numbers import Floats, Integers
 from .curvature import Curvature, Entries, Products
 from .limits import Limits

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from .._errors import InfeasibleError
 from .._flows.demand import arc_passages
 from .._graph import Graph
-from .._pairwise.resources import Resources
+from .._resources import Resources
 from .._solve.blas import single_threaded_blas
 from .._solve.numbers import Floats, Integers
 from .._solve.pattern import Pattern

@@ -11,7 +11,7 @@ from .._flows.arcs import warn_if_net_flows_cancel
 from .._flows.result import Route
 from .._flows.route import direct_route
 from .._graph import Graph, as_graph
-from .._pairwise.resources import Resources
+from .._resources import Resources
 from .._solve.blas import single_threaded_blas
 from .._solve.numbers import Floats
 from .._solve.pattern import Pattern

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from .._flows.demand import arc_passages
 from .._graph import Graph
-from .._pairwise.resources import Resources
+from .._resources import Resources
 from .._simd import LANES
 from .._solve.analysis import analysis_of
 from .._solve.arithmetic import Adaptive

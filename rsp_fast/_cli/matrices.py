@@ -11,7 +11,7 @@ import numpy as np
 import rsp_fast as rsp
 
 from .._memory import format_size
-from .._pairwise.progress import Progress
+from .._progress import Progress
 from .nodes import Selection
 from .outputs import Output
 from .reading import Input, measure, resources

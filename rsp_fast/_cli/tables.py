@@ -74,7 +74,7 @@ def write_nodes(output: Output, graph: Graph, columns: Mapping[str, np.ndarray])
 
 def write_arcs(output: Output, graph: Graph, columns: Mapping[str, Any]) -> None:
     """A row for each arc, so two for an undirected edge, with its entry of each matrix."""
-    tails, heads = graph.affinity.tocoo().coords
+    tails, heads = graph.affinity.nonzero()
     table = node_columns(graph.nodes, tails, "source") | node_columns(graph.nodes, heads, "target")
     for title, matrix in columns.items():
         table[title] = np.asarray(matrix[tails, heads]) if len(tails) else np.zeros(0)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,8 @@ import numpy as np
 from .._arguments import checked_flag, checked_number
 from .._errors import AccuracyWarning, warn
 from .._graph import Graph, as_graph
-from .._pairwise.resources import Resources
+from .._proximity import Proximity, checked_proximity
+from .._resources import Resources
 from .._solve.numbers import Floats
 from .._solve.pattern import Pattern
 from .arcs import on_arcs
@@ -24,7 +24,7 @@ def rsp_betweenness(
     *,
     source_weights: Any = None,
     target_weights: Any = None,
-    proximity: Callable[[Floats], Any] | None = None,
+    proximity: Proximity | None = None,
     edges: bool = False,
     normalized: bool = True,
     memory_limit: int | str | None = None,
@@ -66,8 +66,7 @@ def rsp_betweenness(
     """
     graph, theta = as_graph(graph), checked_number(theta, "theta")
     edges, normalized = checked_flag(edges, "edges"), checked_flag(normalized, "normalized")
-    if proximity is not None and not callable(proximity):
-        raise ValueError(f"proximity must be a function of expected costs, not {proximity!r}")
+    proximity = checked_proximity(proximity)
     resources = Resources(memory_limit, n_jobs, progress)
     start, start_unit = _scaled_weights(graph, source_weights, "source_weights")
     end, end_unit = _scaled_weights(graph, target_weights, "target_weights")

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from .._measures.free_energy import FreeEnergy
-from .._pairwise.resources import Resources
+from .._resources import Resources
 from .._simd import LANES
 from .._solve.numbers import Floats, Integers
 from .._solve.walk import KilledWalk

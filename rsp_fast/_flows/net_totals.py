@@ -8,7 +8,7 @@ import numpy as np
 
 from .._net_flow.directed import MOST_PASSAGES, DirectedEdges
 from .._net_flow.tiles import Tiles
-from .._pairwise.resources import Resources
+from .._resources import Resources
 from .._simd import LANES
 from .._solve.numbers import Floats, Integers
 from .._solve.potentials import may_round

@@ -10,7 +10,7 @@ from .._arguments import checked_choice, checked_number
 from .._errors import warn_of_overflow
 from .._graph import Graph, as_graph
 from .._iterative.choice import SOLVERS, Choice
-from .._pairwise.resources import Resources
+from .._resources import Resources
 from .._solve.classes import reaching
 from .._solve.numbers import Numbers
 from .._solve.pattern import Pattern

@@ -11,8 +11,8 @@ import numpy as np
 
 from .._iterative.choice import Choice
 from .._pairwise.catalogue import factored
-from .._pairwise.progress import Progress
-from .._pairwise.resources import Resources
+from .._progress import Progress
+from .._resources import Resources
 from .._solve.arithmetic import Adaptive, Slack
 from .._solve.numbers import Floats, Integers
 from .._solve.walk import KilledWalk

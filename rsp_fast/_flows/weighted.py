@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._measures.expected_cost import ExpectedCost
-from .._pairwise.resources import Resources
+from .._proximity import Proximity, proximities
+from .._resources import Resources
 from .._simd import LANES, aligned_empty
 from .._solve.arithmetic import OutOfRange, Slack
 from .._solve.numbers import Floats, Integers
@@ -20,8 +20,6 @@ from .totals import on_shared_walk, sum_over_targets
 
 if TYPE_CHECKING:
     from .._graph import Graph
-
-Proximity = Callable[[Floats], Any]
 
 
 def weighted_passages(
@@ -87,22 +85,5 @@ def _nearness(proximity: Proximity, cost: Floats, targets: Integers) -> Floats:
     if stand_in == np.inf:
         return np.zeros(cost.shape)
     np.copyto(cost, stand_in, where=cost == np.inf)
-    costs = cost.ravel()
-    try:
-        returned = proximity(costs)
-    except TypeError as error:
-        raise ValueError(
-            f"proximity must take an array of expected costs, as np.exp does: {error}"
-        ) from error
-    try:
-        values = np.broadcast_to(np.asarray(returned, dtype=np.float64), costs.shape)
-    except (TypeError, ValueError):
-        raise ValueError("proximity must return one number for each expected cost") from None
-    least, tiny = values.min(), np.finfo(float).tiny
-    if not (least >= 0 and values.max() < np.inf):
-        bad = np.flatnonzero(~((values >= 0) & (values < np.inf)))[0]
-        raise ValueError(
-            f"proximity gives {values[bad]:g} at an expected cost of {costs[bad]:g}; "
-            "it must be finite and not negative"
-        )
-    return (np.where(values < tiny, 0.0, values) if least < tiny else values).reshape(cost.shape)
+    values, tiny = proximities(proximity, cost.ravel()).reshape(cost.shape), np.finfo(float).tiny
+    return np.where(values < tiny, 0.0, values) if values.min() < tiny else values

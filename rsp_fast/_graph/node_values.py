@@ -10,6 +10,7 @@ import numpy as np
 from .._raster.array import with_georeference
 from .cells import CellLabels, cell_labels
 from .checks import as_floats, first_invalid
+from .frames import named_nodes
 from .labels import Labels
 from .naming import positions_of
 from .raster import as_raster, is_path
@@ -21,6 +22,9 @@ def node_weights(nodes: Labels, values: Any, argument: str) -> np.ndarray:
         weights = np.zeros(len(nodes))
         positions = positions_of(nodes, list(values), argument)
         weights[positions] = as_floats(list(values.values()), argument)
+    elif (named := _named_by_series(nodes, values)) is not None:
+        weights = np.zeros(len(nodes))
+        weights[named] = as_floats(values, argument)
     elif isinstance(nodes, CellLabels) and (
         is_path(values) or as_floats(values, argument).ndim == 2
     ):
@@ -44,6 +48,11 @@ def paint_raster(nodes: Labels, values: Any) -> np.ndarray:
     raster = np.full(grid.raster_shape, np.nan)
     raster.reshape(-1)[grid.cells] = _one_per_node(nodes, values, "values")
     return with_georeference(raster, grid.georeference)
+
+
+def _named_by_series(nodes: Labels, values: Any) -> np.ndarray | None:
+    is_series = getattr(values, "ndim", None) == 1
+    return named_nodes(nodes, getattr(values, "index", None)) if is_series else None
 
 
 def _one_per_node(nodes: Labels, values: Any, argument: str) -> np.ndarray:

@@ -64,7 +64,7 @@ def _column_titles(header: Header, body: Table, konect: bool) -> list[str]:
     body.refuse(body.widths < 2, "two nodes, with the same separator on every line")
     quote = "put quotes around a label that holds the separator"
     if header.columns is None:
-        titles = [f"column {at + 1}" for at in range(body.width)]
+        titles = [f"column {body.margin + at + 1}" for at in range(body.width)]
         if (narrowest := body.widths.min()) < body.width:
             # Only weights may be omitted. A longer row of words is a label that fell apart.
             words = body.column(body.width - 1).is_word
@@ -79,16 +79,16 @@ def _column_titles(header: Header, body: Table, konect: bool) -> list[str]:
     if body.widths.min() > len(titles) and _are_row_names(body):
         titles = ["", *titles]  # R leaves them without a title
     body.refuse(body.widths > len(titles), f"{len(titles)} fields as in the header; {quote}")
-    return _distinct_titles(titles)
+    return _distinct_titles(titles, body.margin)
 
 
-def _distinct_titles(titles: list[str]) -> list[str]:
+def _distinct_titles(titles: list[str], margin: int) -> list[str]:
     """A repeated or missing title gets its column's number. The first may be missing: an index."""
     repeats = Counter(map(str.casefold, titles))
     distinct_titles = []
     for at, title in enumerate(titles):
         stays = repeats[title.casefold()] == 1 if title else at == 0
-        distinct_titles.append(title if stays else f"{title} column {at + 1}".strip())
+        distinct_titles.append(title if stays else f"{title} column {margin + at + 1}".strip())
     return distinct_titles
 
 

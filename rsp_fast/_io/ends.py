@@ -32,7 +32,8 @@ def _is_index(columns: dict[str, Cells], titles: list[str], named: bool) -> bool
     name = names.key(titles[0])
     if _UNTITLED.fullmatch(name):
         return True
-    if name not in _INDEX_NAMES and titles[0] != "column 1":
+    is_first_unnamed = titles[0] == next(iter(columns)) and re.fullmatch(r"column \d+", titles[0])
+    if name not in _INDEX_NAMES and not is_first_unnamed:
         return False
     if pair := names.find_ends(titles):
         return 0 not in pair

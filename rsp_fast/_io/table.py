@@ -28,6 +28,8 @@ class Table:
     firsts: NDArray
     widths: NDArray
     lines: NDArray
+    #: The empty columns on the left that were dropped, but count in column numbers.
+    margin: int = 0
 
     @classmethod
     def split(cls, text: bytes, separator: str = " ", *, spreadsheet: bool = False) -> Table:
@@ -110,7 +112,7 @@ class Table:
         """Less the empty columns on the left of a sheet, and any title that stands there."""
         table = self
         while table._has_margin():
-            table = table.without_columns(1)
+            table = replace(table.without_columns(1), margin=table.margin + 1)
         return table
 
     def _has_margin(self) -> bool:

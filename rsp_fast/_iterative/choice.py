@@ -6,10 +6,11 @@ Every distance call imports this, so it and ``forecast`` defer whatever is slow 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Protocol, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from .._errors import ConvergenceError
 from .._memory import format_size
+from .._resources import Resources
 from . import forecast
 
 if TYPE_CHECKING:
@@ -27,15 +28,6 @@ _BRIEF_SECONDS = 2.0
 _LONGEST_SECONDS = 3600.0
 
 
-class Memory(Protocol):
-    """The working memory that a call may use."""
-
-    @property
-    def limit(self) -> int: ...
-
-    def fits(self, size: int) -> bool: ...
-
-
 class Choice:
     """What ``solver="auto"`` does about a job of ``n_solves`` targets; None if it needs a factor.
 
@@ -45,7 +37,7 @@ class Choice:
     """
 
     def __init__(
-        self, graph: Graph, resources: Memory, n_solves: int | None, *, slopes: bool
+        self, graph: Graph, resources: Resources, n_solves: int | None, *, slopes: bool
     ) -> None:
         self._graph, self._resources = graph, resources
         self._n_solves, self._slopes = n_solves, slopes

@@ -9,8 +9,8 @@ import numpy as np
 
 from .._pairwise.blocks import Block
 from .._pairwise.problem import Problem
-from .._pairwise.progress import Progress
 from .._pairwise.query import Query
+from .._progress import Progress
 from .._simd import LANES
 from .._solve.numbers import Integers
 from .streaming import shape_of

@@ -13,7 +13,7 @@ from .._memory import format_size, free_memory
 from .._pairwise.blocks import Block
 from .._pairwise.problem import Problem
 from .._pairwise.query import Query
-from .._pairwise.resources import SMALL_CHANGE
+from .._resources import SMALL_CHANGE
 from .._solve.numbers import Integers
 from . import heaps
 from .streaming import Stream, cheapest_course, shape_of

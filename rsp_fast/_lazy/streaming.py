@@ -9,8 +9,8 @@ import numpy as np
 
 from .._pairwise.blocks import Block
 from .._pairwise.problem import Problem
-from .._pairwise.progress import Progress
 from .._pairwise.query import Query
+from .._progress import Progress
 from .._simd import LANES, aligned_empty
 from .._threads import usable_cores
 

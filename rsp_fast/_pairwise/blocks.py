@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from .._errors import warn_of_overflow
 from .._measures.base import Measure, Request
+from .._progress import Progress
+from .._resources import Resources
 from .._simd import LANES, aligned_empty
 from .._solve.numbers import Floats, Integers
 from .._threads import Workspace, checkpoint, in_order
-from .progress import Progress
-from .resources import Resources
 from .writing import TILE_ROWS, write_strip
 
 Block = NDArray[np.floating[Any]]

@@ -14,10 +14,10 @@ from .._measures.expected_cost import ExpectedCost
 from .._measures.free_energy import FreeEnergy
 from .._measures.least_cost import LeastCost
 from .._measures.net_cost import NetCost
+from .._resources import Resources
 from .._solve.arithmetic import Slack
 from .._solve.walk import KilledWalk, factor_bytes
 from .problem import Prepared, Problem
-from .resources import Resources
 
 
 def factored(

@@ -13,12 +13,12 @@ import numpy as np
 from .._errors import warn_of_overflow
 from .._iterative.columns import Columns, shared_bytes, thread_bytes
 from .._iterative.guess import WIDTH
+from .._progress import Progress
+from .._resources import Resources
 from .._solve.numbers import Floats, Integers
 from .._threads import Workspace, in_order
 from .blocks import Block
 from .problem import UnfactoredProblem
-from .progress import Progress
-from .resources import Resources
 
 if TYPE_CHECKING:
     from .query import Query

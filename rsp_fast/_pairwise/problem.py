@@ -10,12 +10,12 @@ import numpy as np
 
 from .._measures.base import Measure
 from .._memory import format_size, free_memory
+from .._progress import Progress
+from .._resources import SMALL_CHANGE, Resources
 from .._simd import LANES, aligned_empty
 from .._solve.arithmetic import Adaptive
 from .._solve.numbers import Integers
 from .blocks import Block, fill_block
-from .progress import Progress
-from .resources import SMALL_CHANGE, Resources
 
 _LARGEST_BUFFER = 256_000_000
 

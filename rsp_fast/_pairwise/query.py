@@ -9,11 +9,11 @@ import numpy as np
 
 from .._arguments import checked_dtype, checked_flag, checked_number
 from .._graph import Graph, as_graph
+from .._resources import Resources
 from .._solve.numbers import Floats, Integers
 from . import catalogue
 from .pages import touching_pages
 from .problem import Problem
-from .resources import Resources
 from .solver_choice import checked_solver, chosen_problem, will_iterate
 
 _FINITE_THETA_ONLY = ("surprisal", "probability")

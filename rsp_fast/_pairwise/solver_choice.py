@@ -10,11 +10,11 @@ import numpy as np
 
 from .._arguments import checked_choice
 from .._iterative.choice import SOLVERS, WITHOUT_A_FACTOR, Choice
+from .._progress import Progress
+from .._resources import Resources
 from .._solve.numbers import Integers
 from .._solve.walk import factor_bytes
 from .problem import Problem, UnfactoredProblem
-from .progress import Progress
-from .resources import Resources
 
 if TYPE_CHECKING:
     from .iterated import IterativeProblem

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from .._graph import Graph, as_graph
-from .._pairwise.resources import Resources
+from .._resources import Resources
 from .._solve.analysis import analysis_of
 from .._solve.arithmetic import SMALLEST_ENTRY, Adaptive, check_range
 from .._solve.factor import factorise

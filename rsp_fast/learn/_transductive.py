@@ -13,8 +13,8 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, column_or_1d
 
 from .._errors import warn
-from .._frames import named_nodes
 from .._graph import Graph, as_graph
+from .._graph.frames import named_nodes
 
 UNLABELLED = -1
 # NumPy turns the -1 in a list of names into text.
@@ -85,7 +85,7 @@ class Targets:
         """Also from a dict or a pandas series of classes by node."""
         if isinstance(y, Mapping):
             nodes, classes = graph._positions(list(y), "y"), list(y.values())
-        elif (named := named_nodes(graph, getattr(y, "index", None))) is not None:
+        elif (named := named_nodes(graph.nodes, getattr(y, "index", None))) is not None:
             nodes, classes = named, column_or_1d(y, warn=True).tolist()
         else:
             return cls(y, graph.n_nodes)

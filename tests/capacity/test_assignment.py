@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 import rsp_fast as rsp
 from rsp_fast._capacity import traffic
 from rsp_fast._capacity.limits import Limits
-from rsp_fast._pairwise.resources import Resources
+from rsp_fast._resources import Resources
 
 
 def trips(graph, seed=0):

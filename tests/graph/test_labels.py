@@ -74,6 +74,16 @@ def test_nodes_behave_as_a_list():
     assert list(labelled(range(50_000)).nodes) == list(range(50_000))
 
 
+def test_a_series_of_weights_goes_by_label_if_it_has_labels():
+    graph = labelled(["a", "b", "c"])
+    for series, expected in [
+        (pd.Series([3, 1, 2], index=["c", "a", "b"]), [1, 2, 3]),
+        (pd.Series([3], index=["b"]), [0, 3, 0]),
+        (pd.Series([3, 1, 2]), [3, 1, 2]),
+    ]:
+        assert graph._node_values(series, "weights").tolist() == expected
+
+
 def test_missing_weights_count_as_zero():
     values = np.ma.array([np.nan, 2, -1], mask=[False, False, True])
     assert RANGE._node_values(values, "weights").tolist() == [0, 2, 0]

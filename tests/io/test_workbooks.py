@@ -63,6 +63,10 @@ def test_a_table_may_start_in_any_column(read, edges, rows, margin):
         assert edges(read(content)) == {("a", "b"): 5, ("b", "c"): 7}
 
 
+def test_column_numbers_count_the_empty_columns(read, edges):
+    assert edges(read(",,a,b,5,1\n,,b,c,7,1\n", affinity=5)) == {("a", "b"): 5, ("b", "c"): 7}
+
+
 def test_a_cell_merged_down_a_column_counts_on_each_row(read, edges):
     rows = [["from", "to", "weight"], ["a", "b", 2], [None, "c", 5], ["c", "d"], ["d", "e"]]
     graph = read(workbook(data=rows, merged=["A2:A3", "C3:C4"]))

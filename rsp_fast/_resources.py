@@ -7,9 +7,9 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from .._arguments import checked_count, checked_flag
-from .._memory import format_size, free_memory, parse_size
-from .._threads import usable_cores
+from ._arguments import checked_count, checked_flag
+from ._memory import format_size, free_memory, parse_size
+from ._threads import usable_cores
 
 #: Less than this is lost among the interpreter's own allocations, and is never refused.
 SMALL_CHANGE = 4_000_000

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from typing import Any, Self
 
-from .._errors import is_watched
+from ._errors import is_watched
 
 _PATIENCE_SECONDS = 2.0
 

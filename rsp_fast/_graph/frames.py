@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ._graph import Graph
-from ._solve.numbers import Integers
+from .labels import Labels
 
 
-def named_nodes(graph: Graph, index: Any) -> Integers | None:
+def named_nodes(labels: Labels, index: Any) -> np.ndarray | None:
     """The node that each entry of a pandas index names, or None if entries go by position.
 
     An index names nodes if it holds their labels, each once. But pandas' default index counts rows,
@@ -18,8 +17,8 @@ def named_nodes(graph: Graph, index: Any) -> Integers | None:
     """
     if not getattr(index, "is_unique", False) or type(index).__name__ == "RangeIndex":
         return None
-    everyone = np.arange(graph.n_nodes)
-    if np.array_equal(graph.nodes.find(everyone), everyone):
+    everyone = np.arange(len(labels))
+    if np.array_equal(labels.find(everyone), everyone):
         return None
-    nodes = graph.nodes.find(list(index))
+    nodes = labels.find(list(index))
     return nodes if (nodes >= 0).all() else None
