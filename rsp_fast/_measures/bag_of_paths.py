@@ -44,7 +44,7 @@ class _Product(NamedTuple):
 
     def evaluate(self, directions: list[Direction]) -> Lanes:
         values = [
-            way.entries[0].times(way.target.end).times(way.source.start).as_float()
+            way.entries[0].times(way.target.end).times(way.source.start).normalised().as_float()
             for way in directions
         ]
         return sum(values[1:], values[0])
