@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._measures.base import copy_entries
-from .._simd import LANES, SQUARE, Index, inlined, kernel, staged
+from .._simd import LANES, PREFETCHES_IN_BURSTS, SQUARE, Index, inlined, kernel, staged
 
 TILE_ROWS = LANES
 _ROWS_AHEAD = 6
@@ -74,12 +74,13 @@ def write_strip(
     doubts = overflows = 0
     for start in range(0, n_others, TILE_ROWS):
         height = min(TILE_ROWS, n_others - start)
-        # The pieces are too short and too far apart for the processor to foresee. Those of a
-        # column each lie on another page: asked for together, their addresses are found together.
-        for row in range(height if as_columns else 0):
+        # The pieces are too short and too far apart for the processor to foresee.
+        for row in range(height if as_columns and PREFETCHES_IN_BURSTS else 0):
             _prefetch_row(out, (start + row) * out.shape[1] + first)
         for row in range(height):
             _prefetch_strip(strip, min(start + row + _ROWS_AHEAD, n_others - 1))
+            if as_columns and not PREFETCHES_IN_BURSTS:
+                _prefetch_row(out, (start + row) * out.shape[1] + first)
             if as_rows:
                 _prefetch_row(out, (first + row) * out.shape[1] + start + TILE_ROWS)
             doubt = copy_entries(strip, start + row, tile, row)

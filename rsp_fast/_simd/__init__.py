@@ -8,14 +8,16 @@ A test such as ``slope is None`` is settled then, which lets one source serve ev
 """
 
 from .compiling import inlined, kernel
-from .lanes import HAS_32_REGISTERS, LANES, Index, Lanes, fma, maximum, minimum, where
+from .lanes import Index, Lanes, fma, maximum, minimum, where
 from .logarithm import log
 from .memory import SQUARE, Memory, aligned_empty
+from .processor import HAS_32_REGISTERS, LANES, PREFETCHES_IN_BURSTS
 from .staging import staged
 
 __all__ = [
     "HAS_32_REGISTERS",
     "LANES",
+    "PREFETCHES_IN_BURSTS",
     "SQUARE",
     "Index",
     "Lanes",

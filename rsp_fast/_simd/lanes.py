@@ -6,13 +6,9 @@ from contextvars import ContextVar
 from typing import Any
 
 from llvmlite import ir
-from numba.core import cgutils, codegen, config
+from numba.core import cgutils
 
-_FEATURES = vars(config)["CPU_FEATURES"]
-_FEATURES = codegen.get_host_cpu_features() if _FEATURES is None else _FEATURES
-HAS_32_REGISTERS = "+avx512f" in _FEATURES
-#: Right-hand sides in a panel: four vector registers' worth.
-LANES = 32 if HAS_32_REGISTERS else 16
+from .processor import LANES
 
 INT32, INT64 = ir.IntType(32), ir.IntType(64)
 DOUBLES = ir.VectorType(ir.DoubleType(), LANES)

@@ -8,7 +8,8 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-from .lanes import DOUBLES, HAS_32_REGISTERS, INT32, LANES, Lanes, builder, fma, integers, shuffle
+from .lanes import DOUBLES, INT32, Lanes, builder, fma, integers, shuffle
+from .processor import HAS_32_REGISTERS, LANES
 
 _REGISTER = ir.VectorType(ir.DoubleType(), 8)
 # For each sixteenth of [1, 2), the reciprocal of its middle.

@@ -10,7 +10,8 @@ from llvmlite import ir
 from numba.core import cgutils
 from numpy.typing import NDArray
 
-from .lanes import INT64, LANES, Index, Lanes, builder, shuffle
+from .lanes import INT64, Index, Lanes, builder, shuffle
+from .processor import LANES
 
 #: Rows that are transposed together.
 SQUARE = 8
