@@ -31,9 +31,9 @@ _LONGEST_SECONDS = 3600.0
 class Choice:
     """What ``solver="auto"`` does about a job of ``n_solves`` targets; None if it needs a factor.
 
-    Ordering a large graph is slow, and cannot be interrupted. So iteration goes first where it
-    should be done before the ordering, and then where it should beat the factorisation. Each time
-    it has a limit, after which the direct solver takes over if it can.
+    Ordering a graph without small cuts is slow. So iteration goes first where it should be done
+    before the ordering, and then where it should beat the factorisation. Each time it has a limit,
+    after which the direct solver takes over if it can.
     """
 
     def __init__(
