@@ -13,7 +13,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 PYTHONSAFEPATH=1 $(BIN)/pytho
 PROPERTY_TESTS ?= tests/measures tests/flows
 
 .PHONY: demo test lint bench report sdist check-wheel check-git check-oldest check-asan \
-	check-bounds clean
+	check-bounds check-avx2 clean
 
 demo: $(VENV)/with-plot
 	$(BIN)/python examples/demo.py
@@ -65,6 +65,12 @@ check-asan: sdist $(VENV)/with-test
 # Numba's cache does not know about the checks, so they get one of their own.
 check-bounds: $(VENV)/with-test
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=build/boundscheck $(PYTEST) $(PROPERTY_TESTS) $(ARGS)
+
+# Panels are half as wide without AVX-512, which changes every block size.
+check-avx2: $(VENV)/with-test
+	NUMBA_CPU_NAME=haswell \
+		NUMBA_CPU_FEATURES=+64bit,+avx,+avx2,+bmi,+bmi2,+cmov,+f16c,+fma,+lzcnt,+popcnt,+sse4.2 \
+		$(PYTEST) $(ARGS)
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info rsp_fast/_native/*.so

@@ -215,7 +215,8 @@ def test_memory_limit(use, tmp_path):
         return lazy.nearest(3) if use == "nearest" else lazy.save(tmp_path / use, overwrite=True)
 
     run(rsp.pairwise(sparse_grid(20), 0.1))  # compiles
-    lazy = rsp.pairwise(sparse_grid(50), 0.1, memory_limit="8MB")  # of 50 MB
+    # Of 54 MB. A save's last band is far thinner than a chunk, which Zarr pads.
+    lazy = rsp.pairwise(sparse_grid(51), 0.1, memory_limit="8MB")
     tracemalloc.start()
     try:
         run(lazy)

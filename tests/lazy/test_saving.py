@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import rsp_fast as rsp
 from rsp_fast._lazy.stored import places, saving
+from rsp_fast._simd import LANES
 
 
 @pytest.fixture(params=["m.npy", "m.zarr"])
@@ -117,7 +118,8 @@ def test_kill(path, computed):
         rsp.load(path)
     lazy = rsp.pairwise(sparse_grid(35), 0.1)
     lazy.save(path)
-    assert sum(height for height, _ in computed) == 35**2 - 3 * 128
+    # Three bands were done, each one chunk high: 128 lines with AVX-512, and 144 without.
+    assert sum(height for height, _ in computed) == 35**2 - 3 * {32: 128, 16: 144}[LANES]
     assert_allclose(rsp.load(path).values, lazy, rtol=1e-12)
 
 
@@ -166,7 +168,7 @@ def test_another_matrix_never_resumes(terrain, path, change):
     interrupt(rsp.pairwise(**first), path)
     with pytest.raises(ValueError, match=f"unfinished matrix .*different .*{change}"):
         other.save(path)
-    with pytest.raises(ValueError, match=r"unfinished \(64 of"):
+    with pytest.raises(ValueError, match=rf"unfinished \({2 * LANES} of"):
         rsp.load(path)
     other.save(path, **({"overwrite": True} if change == "theta" else {"resume": False}))
     assert_allclose(plain(path), other, rtol=1e-12)

@@ -22,8 +22,7 @@ _ATTRIBUTE = "rsp_fast"
 _LABELS = "labels.json"
 _METADATA = ("zarr.json", ".zarray", ".zgroup")
 _DISK_BLOCK = 4096
-# Zarr copies the chunks that it is given, all at once.
-_CHUNKS_AT_A_TIME = 8
+_MOST_CHUNKS_AT_A_TIME = 8
 
 
 class ZarrStore(Store):
@@ -73,10 +72,13 @@ class ZarrStore(Store):
     def write(self, tile: Tile) -> None:
         array = self._open()
         (height, width), (n_rows, n_columns) = self._chunks, tile.values.shape
+        # Zarr copies the chunks that it is given, padded to full size, all at once. The memory
+        # limit leaves room for one copy of the tile.
+        n_chunks = min(max(tile.values.size // (height * width), 1), _MOST_CHUNKS_AT_A_TIME)
         if n_columns > width:
-            width *= _CHUNKS_AT_A_TIME
+            width *= n_chunks
         else:
-            height *= _CHUNKS_AT_A_TIME
+            height *= n_chunks
         for top, left in itertools.product(range(0, n_rows, height), range(0, n_columns, width)):
             part = tile.values[top : top + height, left : left + width]
             rows = slice(tile.rows.start + top, tile.rows.start + top + part.shape[0])
