@@ -58,9 +58,10 @@ def test_dense_inverse(compare):
     compare.speedup("rsp.dense", at_least=80)
 
 
-def test_logarithm(compare):
-    """100×100 grid"""
-    result = time_ours(compare, graphs.grid(100), n_jobs=2)
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_logarithm(compare, n_jobs):
+    """100×100 grid, `n_jobs={n_jobs}`"""
+    result = time_ours(compare, graphs.grid(100), n_jobs=n_jobs)
     result += 1
     compare.peer("np.log of the result", lambda: np.log(result))
     compare.slowdown("np.log of the result", at_most=1.5)
